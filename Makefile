@@ -47,10 +47,11 @@ refresh: $(TOOLS) ## store fresh outputs in every notebook, or in one: make refr
 preview: $(TOOLS) ## screenshots of one page, from stored outputs: make preview PAGE=models
 	$(PY) scripts/preview.py "$(PAGE)" $(ARGS)
 
-lint: $(TOOLS) ## ruff on everything, and strict mypy on the library
+lint: $(TOOLS) ## ruff on everything; strict mypy and the order of the layers on the library
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
+	"$(VENV)/bin/lint-imports" --no-cache
 
 verify: $(TOOLS) ## the long statistical checks
 	$(PY) -m pytest -m verify
@@ -71,8 +72,8 @@ check-newest: ## test the library on Python 3.13 with the newest dependencies
 
 install: $(TOOLS) ## only set up .venv
 
-clean: ## remove the built site and figures
-	rm -rf _build
+clean: ## remove the built site, the figures and the compiled kernels
+	rm -rf _build voterlib/__pycache__ voterlib/*/__pycache__
 
 $(SITE):
 	$(MAKE) book

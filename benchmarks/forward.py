@@ -14,8 +14,10 @@ import numpy as np
 from peer import REPEATS, timed
 
 import voterlib as vl
-from voterlib._forward.model import BLOCK, Model, Work, build_model, new_work
-from voterlib._forward.staged import _draw_pairs
+from voterlib._model.process import rates_of
+from voterlib._network.network import links_of
+from voterlib.simulate._staged import _draw_pairs
+from voterlib.simulate._tables import BLOCK, Tables, Work, build_tables, new_work
 
 HERE = Path(__file__).parent
 SIZES = (10**3, 10**4, 10**5, 10**6)
@@ -31,7 +33,9 @@ PYTHONS = {
 def without_skipping(process: vl.Process) -> vl.Process:
     """The same process, held to the plain kernel, so that every update counted is made."""
     plain = vl.Process(process.network, process.rule, process.fitness)
-    plain._built[build_model] = build_model(plain)._replace(switch_cost=np.inf, hub=-1)
+    rates = rates_of(plain)
+    tables = build_tables(rates)._replace(switch_cost=np.inf, hub=-1)
+    rates._built[build_tables] = tables  # noqa: SLF001
     return plain
 
 
@@ -65,14 +69,14 @@ def _copy(state: Any, targets: Any, sources: Any) -> None:
 
 
 @numba.njit(error_model="numpy", _nrt=False)
-def _draw(model: Model, work: Work, blocks: int) -> None:
+def _draw(tables: Tables, work: Work, blocks: int) -> None:
     for _ in range(blocks):
-        _draw_pairs(model, work, BLOCK)
+        _draw_pairs(tables, work, BLOCK)
 
 
 def floor(network: vl.Network) -> float:
     """Only the copying: pairs already drawn, and no count of the 1s."""
-    rng, rows, count = np.random.default_rng(1), network._incoming, 2**16
+    rng, rows, count = np.random.default_rng(1), links_of(network).rows, 2**16
     targets = rng.integers(len(network), size=count, dtype=np.uint32)
     sources = rows.others[rows.offsets[targets] + rng.integers(network.degrees[targets])]
     state = rng.integers(2, size=len(network), dtype=np.uint8)
@@ -81,9 +85,9 @@ def floor(network: vl.Network) -> float:
 
 def drawing(network: vl.Network) -> float:
     """Only the stages that come before the copying."""
-    model = build_model(vl.Process(network))
-    work = new_work(model)
-    return min(timed(lambda: _draw(model, work, 2000))[0] for _ in range(20)) / 2000 / BLOCK * 1e9
+    tables = build_tables(rates_of(vl.Process(network)))
+    work = new_work(tables)
+    return min(timed(lambda: _draw(tables, work, 2000))[0] for _ in range(20)) / 2000 / BLOCK * 1e9
 
 
 def run_peer(name: str, files: list[Path]) -> dict[str, Any]:
@@ -99,7 +103,7 @@ def updates() -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder, f"{size}.npy") for size in SIZES]
         for file, network in zip(files, networks, strict=True):
-            np.save(file, np.column_stack(network._all_links()[:2]))
+            np.save(file, np.column_stack(links_of(network).listed()[:2]))
         peers = {name: run_peer(name, files) for name in PYTHONS}
     ours: dict[str, list[float]] = {}
     for network in networks:

@@ -6,10 +6,16 @@ Build a `Process` on a network, then put a question to `theory`, `exact`, `simul
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from ._base.pickling import serve_old_names as _serve_old_names
+
 __all__ = [
+    "BurnInWarning",
+    "EffortWarning",
     "Estimate",
     "Network",
+    "NetworkWarning",
     "Process",
+    "VoterlibWarning",
     "dual",
     "exact",
     "graphs",
@@ -20,18 +26,21 @@ __all__ = [
 __version__ = "0.1.0"
 
 _HOMES = {
-    "Estimate": "_estimate",
-    "Network": "_network",
-    "Process": "_process",
-    "read_network": "_readers",
+    "Estimate": "_sampling.estimate",
+    "Network": "_network.network",
+    "Process": "_model.process",
+    "read_network": "_files",
+    **{name: "_base.warnings" for name in __all__ if name.endswith("Warning")},
 }
+_serve_old_names()
 
 if _TYPE_CHECKING:
     from . import dual, exact, graphs, simulate, theory
-    from ._estimate import Estimate
-    from ._network import Network
-    from ._process import Process
-    from ._readers import read_network
+    from ._base.warnings import BurnInWarning, EffortWarning, NetworkWarning, VoterlibWarning
+    from ._files import read_network
+    from ._model.process import Process
+    from ._network.network import Network
+    from ._sampling.estimate import Estimate
 else:
     # Names load on first use, so that `voterlib --help` does not wait for numba and scipy.
     def __getattr__(name: str) -> object:

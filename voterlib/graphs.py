@@ -8,10 +8,11 @@ a new network.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._links import MAX_LINKS, MAX_NODES, Blocks
-from ._network import Network
-from ._types import Indices, Ints
+from ._base import checks
+from ._base.types import Indices, Ints
+from ._network.building import build_links, implied_links
+from ._network.links import MAX_LINKS, MAX_NODES, Links
+from ._network.network import Network, assemble
 
 __all__ = [
     "complete",
@@ -26,20 +27,38 @@ __all__ = [
 
 
 def complete(n: int) -> Network:
-    """The complete graph on `n` nodes (Sec. III)."""
-    n = _checks.whole("n", n, 2, MAX_NODES)
-    return Network._from_links(range(n), [], [], blocks=Blocks("cliques", n))
+    """The complete graph on `n` nodes (Sec. III).
+
+    Examples
+    --------
+    >>> vl.graphs.complete(100_000)
+    <Network: 100,000 nodes, 4,999,950,000 links>
+    """
+    n = checks.whole("n", n, 2, MAX_NODES)
+    return _numbered(implied_links("cliques", n, 0))
 
 
 def star(leaves: int) -> Network:
-    """A hub, node 0, joined to each of `leaves` other nodes (Fig. 2)."""
-    return complete_bipartite(1, _checks.whole("leaves", leaves, 1, MAX_NODES - 1))
+    """A hub, node 0, joined to each of `leaves` other nodes (Fig. 2).
+
+    Examples
+    --------
+    >>> vl.graphs.star(3).degrees
+    array([3, 1, 1, 1])
+    """
+    return complete_bipartite(1, checks.whole("leaves", leaves, 1, MAX_NODES - 1))
 
 
 def complete_bipartite(a: int, b: int) -> Network:
-    """Each of the first `a` nodes joined to each of the other `b` (Fig. 3)."""
-    a, b = _checks.whole("a", a, 1, MAX_NODES), _checks.whole("b", b, 1, MAX_NODES)
-    return Network._from_links(range(a + b), [], [], blocks=Blocks("bipartite", a))
+    """Each of the first `a` nodes joined to each of the other `b` (Fig. 3).
+
+    Examples
+    --------
+    >>> vl.graphs.complete_bipartite(2, 3).degrees
+    array([3, 3, 2, 2, 2])
+    """
+    a, b = checks.whole("a", a, 1, MAX_NODES), checks.whole("b", b, 1, MAX_NODES)
+    return _numbered(implied_links("bipartite", a, b))
 
 
 def two_clique(n: int, cross_links: float, *, seed: int | None = None) -> Network:
@@ -55,9 +74,14 @@ def two_clique(n: int, cross_links: float, *, seed: int | None = None) -> Networ
         No two cross links are parallel.
     seed : int, optional
         Fixes the cross links.
+
+    Examples
+    --------
+    >>> vl.graphs.two_clique(4, cross_links=1, seed=1).degrees
+    array([4, 4, 4, 4, 4, 4, 4, 4])
     """
-    n = _checks.whole("n", n, 2, MAX_NODES // 2)
-    total = round(n * _checks.real("cross_links", cross_links, 0))
+    n = checks.whole("n", n, 2, MAX_NODES // 2)
+    total = round(n * checks.real("cross_links", cross_links, 0))
     if not 1 <= total <= min(n * n, MAX_LINKS):
         raise ValueError(
             f"cross_links={cross_links} makes {total:,} links between cliques of {n:,} nodes. "
@@ -68,7 +92,7 @@ def two_clique(n: int, cross_links: float, *, seed: int | None = None) -> Networ
     layer, left = np.divmod(np.arange(total), n)
     right = (left + rng.permutation(n)[layer]) % n
     tails, heads = rng.permutation(n)[left], n + rng.permutation(n)[right]
-    return Network._from_links(range(2 * n), tails, heads, blocks=Blocks("cliques", n))
+    return _numbered(implied_links("cliques", n, n, tails, heads))
 
 
 def redirection(n: int, exponent: float, links: int = 4, *, seed: int | None = None) -> Network:
@@ -88,9 +112,14 @@ def redirection(n: int, exponent: float, links: int = 4, *, seed: int | None = N
         Links made by each new node, so half the mean degree. One link grows a tree.
     seed : int, optional
         Fixes the network.
+
+    Examples
+    --------
+    >>> vl.graphs.redirection(100, exponent=2.5, links=1, seed=1)
+    <Network: 100 nodes, 99 links>
     """
     targets = _grow(n, exponent, links, _generator(seed))
-    return Network._from_links(range(len(targets)), *_grown_links(targets))
+    return _numbered(build_links(range(len(targets)), *_grown_links(targets)))
 
 
 def power_law_degrees(
@@ -105,11 +134,17 @@ def power_law_degrees(
 
     Degrees run from `min_degree` to `max_degree`, by default n - 1. If their sum is odd, one
     of them is moved by one to make it even.
+
+    Examples
+    --------
+    >>> degrees = vl.graphs.power_law_degrees(1000, exponent=2.5, min_degree=3, seed=1)
+    >>> print(degrees.min(), degrees.sum() % 2)
+    3 0
     """
-    n = _checks.whole("n", n, 2, MAX_NODES)
-    exponent = _checks.real("exponent", exponent, 0)
-    most = n - 1 if max_degree is None else _checks.whole("max_degree", max_degree, 1, MAX_NODES)
-    least = _checks.whole("min_degree", min_degree, 1, most)
+    n = checks.whole("n", n, 2, MAX_NODES)
+    exponent = checks.real("exponent", exponent, 0)
+    most = n - 1 if max_degree is None else checks.whole("max_degree", max_degree, 1, MAX_NODES)
+    least = checks.whole("min_degree", min_degree, 1, most)
     values = np.arange(least, most + 1)
     weights = (values / least) ** -exponent
     degrees: Ints = _generator(seed).choice(values, size=n, p=weights / weights.sum())
@@ -132,6 +167,11 @@ def molloy_reed(degrees: ArrayLike, *, simple: bool = False, seed: int | None = 
         Merge parallel links. That trims the hubs, and so slows consensus.
     seed : int, optional
         Fixes the pairing.
+
+    Examples
+    --------
+    >>> len(vl.graphs.molloy_reed([4] * 100, seed=1))
+    100
     """
     wanted = np.asarray(degrees)
     if wanted.ndim != 1 or wanted.dtype.kind not in "iuf" or len(wanted) < 2:
@@ -152,6 +192,11 @@ def scale_free(n: int, exponent: float = 2.5, *, seed: int | None = None) -> Net
 
     The mean degree is close to 8, and the tail has the given `exponent`, above 2. The paper does
     not state its recipe; this one matches the degree moments implied by its Fig. 7.
+
+    Examples
+    --------
+    >>> round(vl.graphs.scale_free(1000, exponent=2.5, seed=1).moment(1))
+    8
     """
     rng = _generator(seed)
     targets = _grow(n, exponent, 4, rng)
@@ -160,18 +205,22 @@ def scale_free(n: int, exponent: float = 2.5, *, seed: int | None = None) -> Net
     return _pair_ends(degrees, False, rng)
 
 
+def _numbered(links: Links) -> Network:
+    return assemble(Network, range(links.size), links)
+
+
 def _generator(seed: int | None) -> np.random.Generator:
-    return np.random.default_rng(_checks.seed_or_fresh(seed))
+    return np.random.default_rng(checks.seed_or_fresh(seed))
 
 
 def _grow(n: int, exponent: float, links: int, rng: np.random.Generator) -> Indices:
     """Row x holds the nodes that x linked to."""
-    from ._growth import grow  # the only generator that needs numba
+    from ._network.growth import grow  # the only generator that needs numba
 
-    links = _checks.whole("links", links, 1, 1000)
-    n = _checks.whole("n", n, links + 1, min(MAX_NODES, MAX_LINKS // links))
+    links = checks.whole("links", links, 1, 1000)
+    n = checks.whole("n", n, links + 1, min(MAX_NODES, MAX_LINKS // links))
     hint = "For a heavier tail, use molloy_reed(power_law_degrees(n, exponent))."
-    exponent = _checks.real("exponent", exponent, 2, hint)
+    exponent = checks.real("exponent", exponent, 2, hint)
     targets = np.empty((n, links), dtype=np.uint32)
     clique = np.arange(links + 1)
     targets[: links + 1] = (clique[:, None] + clique[1:]) % (links + 1)
@@ -195,4 +244,4 @@ def _pair_ends(degrees: Ints, simple: bool, rng: np.random.Generator) -> Network
     if simple:
         keys = np.minimum(tails, heads).astype(np.int64) * len(degrees) + np.maximum(tails, heads)
         tails, heads = np.divmod(np.unique(keys), len(degrees))
-    return Network._from_links(range(len(degrees)), tails, heads).largest_component()
+    return _numbered(build_links(range(len(degrees)), tails, heads)).largest_component()

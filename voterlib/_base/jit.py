@@ -13,34 +13,38 @@ from numpy.typing import ArrayLike, NDArray
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+# numba does not document the options below, so the tests check what each does.
 # Kernels allocate nothing, so reference counting can go: its atomic writes to shared arrays
 # would make threads wait for each other.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_UNCOUNTED = {"_nrt": False}
+# Entry points for Python and C would only make a helper slower to compile.
+_UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @functools.cache
-def _fingerprint(folder: Path) -> str:
-    """Checksum of every file that a kernel in `folder` can inline."""
-    here = Path(__file__)
-    shared = [here, here.with_name("_random.py"), here.with_name("_neighbours.py")]
-    files = shared + ([] if folder == here.parent else sorted(folder.glob("*.py")))
-    return f"{zlib.crc32(b''.join(file.read_bytes() for file in files if file.exists())):08x}"
+def _fingerprint() -> str:
+    """A checksum of the package's source, any of which a kernel may have compiled in."""
+    package, checksum = Path(__file__).parents[1], 0
+    for file in sorted(package.rglob("[!.]*.py")):  # an editor's lock files start with a dot
+        checksum = zlib.crc32(bytes(file.relative_to(package)) + file.read_bytes(), checksum)
+    return f"{checksum:08x}"
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It may not allocate arrays."""
     # numba's cache notices edits to the kernel's own file only, so name it after the rest too.
-    function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
+    function.__qualname__ += "_" + _fingerprint()
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS, **_UNCOUNTED)(function))
     except RuntimeError:  # no folder is writable: compile in every process
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        return cast(_Function, numba.njit(**_OPTIONS, **_UNCOUNTED)(function))
 
 
 def inline(function: _Function) -> _Function:
     """Compile a function that only kernels call."""
-    hidden = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(_Function, numba.njit(**hidden, **_OPTIONS)(function))
+    options = _OPTIONS | _UNCOUNTED | _UNWRAPPED
+    return cast(_Function, numba.njit(forceinline=True, **options)(function))
 
 
 def frozen(values: ArrayLike, dtype: type[_Scalar]) -> NDArray[_Scalar]:

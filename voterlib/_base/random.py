@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from ._jit import inline
-from ._types import Words
+from .jit import inline
+from .types import Words
 
 GAMMA = np.uint64(0x9E3779B97F4A7C15)
 HALF = np.uint64(32)

@@ -7,10 +7,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ._arguments import READING, as_flags, check_outputs, parse
-from ._formats import as_csv, as_json, as_text, printable
-
-__all__ = ["main"]
+from .arguments import READING, as_flags, check_outputs, parse
+from .formats import as_csv, as_json, as_text, printable
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -41,10 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _report(options: argparse.Namespace, caught: list[warnings.WarningMessage]) -> None:
     check_outputs(options)
-    from .._readers import read_network
+    from .._files import read_network
 
     network = read_network(options.file, **{name: getattr(options, name) for name in READING})
-    from ._analysis import analyse
+    from .analysis import analyse
 
     report = analyse(network, options)
     report["warnings"] = _notes(caught)
@@ -61,7 +59,7 @@ def _report(options: argparse.Namespace, caught: list[warnings.WarningMessage]) 
             with open(path, "w", encoding=encoding, newline="") as file:
                 write(report, file)
     if options.plot:
-        from ._plot import save_plot
+        from .plot import save_plot
 
         save_plot(report, options.plot)
 

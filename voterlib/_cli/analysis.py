@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import __version__, _checks, dual, exact, graphs, simulate, theory
-from .._estimate import Estimate
-from .._exact import state_count
-from .._network import Network
-from .._process import Process
-from ._formats import TOP, Report
-from ._time_limit import within
+from .. import __version__, dual, exact, graphs, simulate, theory
+from .._base.warnings import EffortWarning, warn
+from .._model.process import Process, rates_of
+from .._network.network import Network, links_of
+from .._sampling.estimate import Estimate
+from ..exact._choice import state_count
+from .formats import TOP, Report
+from .time_limit import within
 
 _DENSITY = 0.5  # of state 1, at the start of the consensus time
 
@@ -79,14 +80,15 @@ class _Sampler(NamedTuple):
         effort |= {"seed": self.seed, "progress": None if sys.stderr.isatty() else False}
         result = within(self.seconds, lambda: question(self.process, *initial, **effort))
         if result is None:
-            _checks.warn(
-                f"a measurement was stopped after {self.seconds:g} s. Pass a larger --time-limit."
+            warn(
+                EffortWarning,
+                f"a measurement was stopped after {self.seconds:g} s. Pass a larger --time-limit.",
             )
         return result
 
 
 def _connected(network: Network, options: argparse.Namespace) -> Network:
-    sizes = np.bincount(network._components)
+    sizes = np.bincount(links_of(network).components)
     if sizes.max() < 2:
         mend = "Pass --undirected." if network.directed else "Check the file."
         raise ValueError(f"{options.file}: no two nodes can reach each other. {mend}")
@@ -155,7 +157,7 @@ def _judged(engine: str, chance: Estimate[Any] | None) -> _Answer:
 
 
 def _solvable(process: Process) -> bool:
-    states = state_count(process)
+    states = state_count(rates_of(process))
     return states is not None and states <= _EXACT_STATES
 
 
@@ -163,7 +165,7 @@ def _described(network: Network) -> Report:
     return {
         "nodes": len(network),
         "links": network.link_count,
-        "components": int(network._components.max()) + 1,
+        "components": int(links_of(network).components.max()) + 1,
         "directed": network.directed,
         "weighted": network.weighted,
         "mu_1": network.moment(1),
@@ -200,7 +202,8 @@ def _ranked(process: Process, result: Any) -> list[Report]:
         )
     else:
         values, errors = result, 0 * result
-    order = np.lexsort((-process._influence(), -formula, -np.nan_to_num(values.astype(float))))
+    influence = rates_of(process).influence
+    order = np.lexsort((-influence, -formula, -np.nan_to_num(values.astype(float))))
     columns = (column[order].tolist() for column in (network.degrees, values, errors, formula))
     keys = ("node", "degree", "fixation_probability", "stderr", "formula")
     labels = (network.nodes[node] for node in order.tolist())

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ._formats import printable
+from .._model.rules import RULES
+from .formats import printable
 
 # The flags that are options of `read_network`, under the same names.
 READING = (
@@ -59,7 +60,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 
 def _add_flags(report: argparse.ArgumentParser) -> None:
     add = report.add_argument_group("process").add_argument
-    add("--rule", choices=("voter", "invasion", "link"), default="voter", help="default: voter")
+    add("--rule", choices=tuple(RULES), default="voter", help="default: voter")
     fitness = _bounded(float, 1e-300, 1e300, "a positive number, such as 1.05")
     add("--fitness", type=fitness, default=1.0, metavar="R", help="of state 1; default: 1, neutral")
     add("--seed", type=_whole(0), metavar="N", help="repeat an earlier result")

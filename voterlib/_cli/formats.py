@@ -119,9 +119,9 @@ def _comparison(result: Report) -> tuple[str, ...]:
 
 
 def _with_error(value: float | None, error: float | None) -> str:
-    from .._estimate import _rounded
+    from .._sampling.estimate import rounded
 
-    return "-" if value is None else _rounded(value, error) if error else _number(value)
+    return "-" if value is None else rounded(value, error) if error else _number(value)
 
 
 def _number(value: float) -> str:

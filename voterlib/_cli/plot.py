@@ -1,5 +1,6 @@
 """The report's figure: each node's fixation probability, beside the formula."""
 
+import itertools
 import os
 
 import matplotlib
@@ -7,9 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ._formats import TOP, Report, degree_name, printable
+from .._model.rules import RULES
+from .formats import TOP, Report, degree_name, printable
 
-_COLOURS = {"voter": "#0072b2", "invasion": "#d55e00", "link": "#009e73"}  # as in the book
+_PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7")  # in the book's order
+_COLOURS = dict(zip(RULES, itertools.cycle(_PALETTE), strict=False))
 
 
 def save_plot(report: Report, path: str) -> None:

@@ -4,15 +4,13 @@ import os
 import re
 from collections.abc import Callable, Sequence
 
-from .._network import Network
-from ._edge_list import read_edge_list
-from ._listing import Listing
-from ._nested import read_gml, read_graphml
-from ._numbered import read_matrix_market, read_pajek
-from ._options import Options
-from ._source import Source
-
-__all__ = ["read_network"]
+from .._network.network import Network
+from .edge_list import read_edge_list
+from .listing import Listing
+from .nested import read_gml, read_graphml
+from .numbered import read_matrix_market, read_pajek
+from .options import Options
+from .source import Source
 
 _COMMENTS = r"(?:\s++|[#%].*+)*+"
 _OPENINGS = {
@@ -80,6 +78,12 @@ def read_network(
     ------
     ValueError
         If the file is broken, ambiguous or too large. The message names the line and the mend.
+
+    Examples
+    --------
+    >>> nx.write_edgelist(nx.path_graph(["ash", "elm", "oak"]), "links.txt", data=False)
+    >>> vl.read_network("links.txt").nodes
+    ('ash', 'elm', 'oak')
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file name or a Path, not {type(path).__name__}.")

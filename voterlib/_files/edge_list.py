@@ -9,11 +9,11 @@ from itertools import chain, count
 import numpy as np
 from numpy.typing import NDArray
 
-from ._labels import set_labels
-from ._layout import Layout
-from ._listing import BOTH_WAYS, ONE_WAY, UNSTATED, Listing
-from ._source import MAX_LINKS, shown
-from ._weights import WEIGHT_NAMES, find_name
+from .labels import set_labels
+from .layout import Layout
+from .listing import BOTH_WAYS, ONE_WAY, UNSTATED, Listing
+from .source import MAX_LINKS, shown
+from .weights import WEIGHT_NAMES, find_name
 
 _KONECT = re.compile(
     r"\s*%[ \t]*(sym|asym|bip)[ \t]+\w+\s*\n(?:%[ \t]*(\d{1,18})[ \t\d]*\n)?", re.I

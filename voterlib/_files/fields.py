@@ -7,7 +7,7 @@ closing quote for an error or for part of the label.
 import re
 from collections.abc import Callable, Iterator
 
-from ._source import Source, shown
+from .source import Source, shown
 
 Row = tuple[int, list[str]]  # line number and fields
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ._weights import WEIGHT_NAMES
+from .weights import WEIGHT_NAMES
 
 _ENDS = (
     ("source", "target"),

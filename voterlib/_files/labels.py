@@ -6,9 +6,9 @@ from array import array
 
 import numpy as np
 
-from ._fields import is_number
-from ._listing import Listing, is_integer
-from ._source import shown
+from .fields import is_number
+from .listing import Listing, is_integer
+from .source import shown
 
 _is_saved_float = re.compile(r"(?:0|[1-9]\d{0,14})\.0|\d\.\d{18}e\+0\d").fullmatch
 _is_rounded = re.compile(r"\d[.,]\d+E\+\d\d").fullmatch

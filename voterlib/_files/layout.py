@@ -4,11 +4,11 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from ._fields import Row, is_number, is_ruler, rows, splitter
-from ._header import could_be_weights, likely_ends, named_ends, paired_ends
-from ._options import Options
-from ._source import Source, shown
-from ._weights import WEIGHT_NAMES, find_name, weight_name
+from .fields import Row, is_number, is_ruler, rows, splitter
+from .header import could_be_weights, likely_ends, named_ends, paired_ends
+from .options import Options
+from .source import Source, shown
+from .weights import WEIGHT_NAMES, find_name, weight_name
 
 _SAMPLE = 200  # lines
 _TITLES = 20  # lines above a header

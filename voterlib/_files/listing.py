@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._network import Network
-from .._types import Floats
-from ._options import Options
-from ._source import MAX_LINKS, MAX_NODES, Source, shown
-from ._weights import differ_from_one, parse_weights
+from .._base.types import Floats
+from .._network.building import build_links
+from .._network.network import Network, assemble
+from .options import Options
+from .source import MAX_LINKS, MAX_NODES, Source, shown
+from .weights import differ_from_one, parse_weights
 
 UNSTATED, ONE_WAY, BOTH_WAYS = 0, 1, 2  # what the file says of a link's direction
 
@@ -97,7 +98,8 @@ class Listing:
         # Only labels that equal their positions may stay a range.
         labels = self.labels if self.labels == range(size) else tuple(self.labels)
         tails, heads = np.divmod(keys, size)
-        return Network._from_links(labels, tails, heads, weights, directed=bool(directed))
+        links = build_links(labels, tails, heads, weights, directed=bool(directed))
+        return assemble(Network, labels, links)
 
     def _weights(self) -> Floats | None:
         column = self.weights.getvalue()

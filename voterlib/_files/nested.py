@@ -7,9 +7,9 @@ import html
 import re
 from xml.parsers import expat
 
-from ._listing import BOTH_WAYS, ONE_WAY, UNSTATED, Listing
-from ._source import shown
-from ._weights import WEIGHT_NAMES, weight_name
+from .listing import BOTH_WAYS, ONE_WAY, UNSTATED, Listing
+from .source import shown
+from .weights import WEIGHT_NAMES, weight_name
 
 _GML_ITEM = re.compile(
     r'(?:\s++|#.*+)*+(?:(\w[\w.-]*+)\s*+(\[|"[^"\\]*+(?:\\"(?=[^"\n]*")[^"\\]*+|\\[^"\\]*+)*+"'

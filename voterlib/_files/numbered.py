@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ._fields import Row, is_number, rows
-from ._listing import BOTH_WAYS, ONE_WAY, Listing
-from ._source import MAX_LINKS, MAX_NODES, Source, shown
+from .fields import Row, is_number, rows
+from .listing import BOTH_WAYS, ONE_WAY, Listing
+from .source import MAX_LINKS, MAX_NODES, Source, shown
 
 _is_zero = re.compile(r"[+-]?(?:0+[.,]?|[.,]0)0*(?:[eE][+-]?\d+)?").fullmatch
 _BANNER = re.compile(

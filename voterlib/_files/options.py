@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .. import _checks
+from .._base import checks
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Options:
             for column in self.columns:
                 _check_column("columns", column)
         if not isinstance(self.header, bool | None):
-            _checks.whole("header", self.header, 0)
+            checks.whole("header", self.header, 0)
         if self.separator is not None and (
             not isinstance(self.separator, str)
             or len(self.separator) != 1
@@ -43,9 +43,9 @@ class Options:
         if not isinstance(self.comments, str | None):
             raise TypeError(f"comments must be a string such as '#%', not {self.comments!r}.")
         if self.decimal is not None:
-            _checks.one_of("decimal", self.decimal, (".", ","))
+            checks.one_of("decimal", self.decimal, (".", ","))
         if self.repeats is not None:
-            _checks.one_of("repeats", self.repeats, ("sum", "mean", "max"))
+            checks.one_of("repeats", self.repeats, ("sum", "mean", "max"))
             if not self.weighted:
                 raise ValueError(
                     "repeats combines weights, and does not count rows. Pass weight=True too, "

@@ -8,7 +8,7 @@ import unicodedata
 import zlib
 from collections.abc import Iterator
 
-from .. import _checks
+from .._base.warnings import NetworkWarning, warn
 
 MAX_BYTES = 2**30
 MAX_NODES = 2 * 10**7
@@ -53,7 +53,7 @@ class Source:
 
     def warn(self, line: int | None, problem: str) -> None:
         """Warn, naming the file and the line."""
-        _checks.warn(self._placed(line, problem))
+        warn(NetworkWarning, self._placed(line, problem))
 
     def limit(self, line: int | None, count: int, most: int, things: str) -> int:
         """Return `count`, unless it is more than the reader takes."""

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from .._types import Floats
-from ._fields import NUMBER
-from ._options import Options
-from ._source import Source, shown
+from .._base.types import Floats
+from .fields import NUMBER
+from .options import Options
+from .source import Source, shown
 
 WEIGHT_NAMES = ("weight", "weights", "value", "w", "strength", "count")
 _GROUPING = " '’"

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._network import Network
-from ._types import Bools
+from .._base.types import Bools
+from .._network.network import Network, positions_of
 
 Initial: TypeAlias = Iterable[Hashable] | Mapping[Any, int] | Bools | float | str
 
@@ -87,7 +87,7 @@ def node_mask(network: Network, chosen: object, name: str, forms: str) -> Bools:
         for label, state in chosen.items():
             if not isinstance(state, numbers.Real | np.bool_) or state not in (0, 1):
                 raise ValueError(f"{name} gives node {label!r} the state {state!r}. Use 0 or 1.")
-        mask[network._positions(chosen)] = list(chosen.values())
+        mask[positions_of(network, chosen)] = list(chosen.values())
         return mask
     if isinstance(chosen, str) or not np.iterable(chosen):
         raise TypeError(f"{name} must be {forms}, not {chosen!r}.")
@@ -104,7 +104,7 @@ def node_mask(network: Network, chosen: object, name: str, forms: str) -> Bools:
         return _whole_mask(network, np.array(items), name)
     numeric = all(isinstance(item, int | float | np.number) for item in items)
     if not (numeric and len(items) > 2 and set(items) <= {0, 1}):
-        mask[network._positions(items)] = True
+        mask[positions_of(network, items)] = True
     if np.count_nonzero(mask) < len(items):
         raise ValueError(
             f"{name} repeats a label. If it is a vector of states, pass "

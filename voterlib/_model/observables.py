@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._initial import node_mask
-from ._network import Network
-from ._process import Process
-from ._types import Floats
+from .._base import checks
+from .._base.pickling import StoredFields, public_in
+from .._base.types import Floats
+from .._network.network import Network
+from .initial import node_mask
+from .process import Process, rates_of
 
 
+@public_in("voterlib.simulate")
 @dataclass(frozen=True, eq=False, repr=False)
-class Trajectory:
+class Trajectory(StoredFields):
     """Densities of state 1 against time. Every array has one entry for each of `times`.
 
     Attributes
@@ -37,6 +39,12 @@ class Trajectory:
         The state that won, or None if the trajectory ends before consensus.
     seed : int or None
         Pass it again to repeat the run. None for a mean-field trajectory.
+
+    Examples
+    --------
+    >>> run = vl.simulate.trajectory(vl.Process(vl.graphs.star(4)), {0}, seed=1)
+    >>> print(run.density[0], run.conserved[0], run.density[-1] == run.winner)
+    0.2 0.5 True
     """
 
     times: Floats
@@ -63,15 +71,15 @@ class Densities:
         degrees: Iterable[float],
         moments: Iterable[float],
     ) -> None:
-        network = process.network
+        network, rates = process.network, rates_of(process)
         if groups is not None and not isinstance(groups, Mapping):
             raise TypeError("groups must map names to nodes, as in groups={'left': {0, 1, 2}}.")
         self._groups = dict(groups or {})
         self._degrees, self._moments = _numbers("degrees", degrees), _numbers("moments", moments)
-        logs = np.log(network._out_strengths)
+        logs = np.log(rates.links.out_strengths)
         rows = [
             np.ones(len(network)),
-            process._influence(),
+            rates.influence,
             *(_members(network, name, nodes) for name, nodes in self._groups.items()),
             *(_degree_class(network, k) for k in self._degrees),
             *(np.exp(m * logs - np.max(m * logs)) for m in self._moments),
@@ -110,7 +118,7 @@ def _numbers(name: str, values: Iterable[float]) -> list[float]:
         raise TypeError(f"{name} must be a list of numbers, such as [{values!r}].")
     listed = list(values)
     for value in listed:
-        _checks.real(f"Each of {name}", value)
+        checks.real(f"Each of {name}", value)
     return list(dict.fromkeys(listed))
 
 

@@ -1,8 +1,8 @@
 """Growth by redirection. Each node depends on those before it, so this is a kernel."""
 
-from ._jit import kernel
-from ._random import next_word, split, uniform
-from ._types import Indices, Words
+from .._base.jit import kernel
+from .._base.random import next_word, split, uniform
+from .._base.types import Indices, Words
 
 
 @kernel

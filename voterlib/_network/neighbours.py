@@ -1,13 +1,15 @@
 """Drawing a random neighbour in constant time: stored or implied, weighted or not."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ._jit import frozen, inline, kernel
-from ._links import Blocks, Rows
-from ._random import HALF, LOW, fraction, split
-from ._types import Floats, Indices, Words
+from .._base.jit import frozen, inline, kernel
+from .._base.random import HALF, LOW, fraction, split
+from .._base.types import Floats, Indices, Words
+from .links import Links
+from .storage import Blocks, Rows
 
 
 class Alias(NamedTuple):
@@ -21,7 +23,7 @@ class Alias(NamedTuple):
 
 
 class Neighbours(NamedTuple):
-    """`Rows` and `Blocks` in the form that kernels read."""
+    """`Links` in the form that kernels read."""
 
     rows: Words  # a row's length in the high half and its start in the low: one cache miss
     others: Indices
@@ -40,8 +42,29 @@ def build_alias(weights: Floats | None, offsets: Indices | None = None) -> Alias
     return Alias(frozen(keep, np.float64), frozen(instead, np.uint32))
 
 
-def build_neighbours(rows: Rows, blocks: Blocks | None, weights: Floats | None) -> Neighbours:
-    """Prepare to draw from `rows` in proportion to `weights`, which blocks do not allow."""
+def build_neighbours(links: Links, *, weighted: bool = True) -> Neighbours:
+    """Prepare to draw, for any node, one that it can copy."""
+    return _table(links.rows, links.blocks, links.rows.weights if weighted else None)
+
+
+def build_biased_neighbours(links: Links, bias: Floats) -> tuple[Neighbours, Floats, Floats]:
+    """The same, in proportion to the link's weight times the neighbour's `bias`.
+
+    Implied links carry no weights, so a draw of y counts only with probability ``admits[y]``, if
+    that is not empty. Returns the table, each node's total weight before thinning, and `admits`.
+    """
+    rows, blocks, always = links.rows, links.blocks, np.empty(0)
+    if blocks is None:
+        weights = bias[rows.others] * (1.0 if rows.weights is None else rows.weights)
+        return _table(rows, None, weights), replace(rows, weights=weights).totals(), always
+    table = build_neighbours(links)
+    if blocks.kind == "bipartite":  # all of a node's neighbours are alike
+        across = np.where(np.arange(links.size) < blocks.split, *bias[[-1, 0]])
+        return table, links.in_strengths * across, always
+    return table, links.in_strengths * bias.max(), bias / bias.max()
+
+
+def _table(rows: Rows, blocks: Blocks | None, weights: Floats | None) -> Neighbours:
     packed = rows.lengths().view(np.uint64) << HALF | rows.offsets[:-1]
     return Neighbours(
         frozen(packed, np.uint64),

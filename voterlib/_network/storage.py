@@ -1,4 +1,4 @@
-"""Links as plain arrays: stored rows, and dense blocks that are never stored."""
+"""The two ways to hold links: stored rows, and dense blocks that are only implied."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -7,10 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ._types import Floats, Indices, Ints
-
-MAX_NODES = 10**8
-MAX_LINKS = 10**9  # both directions of each must fit 31-bit offsets
+from .._base.types import Floats, Indices, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +67,12 @@ class Rows:
         if self.weights is None:
             return self.lengths().astype(np.float64)
         return np.asarray(np.bincount(self.owners(), self.weights, self.size), dtype=np.float64)
+
+    def listed(self, once: bool) -> tuple[Ints, Ints, Floats | None]:
+        """Each entry, its row and its weight; with `once`, only one of two mirrored entries."""
+        others, owners = self.others.astype(np.int64), self.owners().astype(np.int64)
+        kept = others < owners if once else slice(None)
+        return others[kept], owners[kept], None if self.weights is None else self.weights[kept]
 
     def transposed(self) -> Self:
         """The same links, listed by their other end."""

@@ -14,8 +14,8 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from . import _checks
-from ._types import Floats
+from .._base import checks
+from .._base.types import Floats
 
 SLICE = 2_000_000  # work, in forward updates, after which a kernel returns to Python
 _QUIET_SECONDS = 2.0
@@ -48,7 +48,7 @@ class Driver:
     """The options shared by every sampling function. Use it as a context manager."""
 
     def __init__(self, seed: object, workers: object, executor: object, progress: object) -> None:
-        self.seed = _checks.seed_or_fresh(seed)
+        self.seed = checks.seed_or_fresh(seed)
         if executor is not None and not isinstance(executor, futures.Executor):
             raise TypeError(
                 f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
@@ -58,7 +58,7 @@ class Driver:
             raise TypeError(f"progress must be True, False or None (automatic), not {progress!r}.")
         self._executor, self._progress = executor, progress
         self._workers = (
-            _slots(executor) if workers is None else _checks.whole("workers", workers, 1, 10**5)
+            _slots(executor) if workers is None else checks.whole("workers", workers, 1, 10**5)
         )
         self._started, self._stop = time.monotonic(), threading.Event()
         self._bar: Any = None
@@ -193,8 +193,8 @@ def _chunks(first: int, count: int, workers: int) -> list[tuple[int, int]]:
 
 def _slots(executor: Any) -> int:
     """How many tasks can run at once. Executors have no public way to say, so ask the usual two."""
-    if hasattr(executor, "_max_workers"):
-        return int(executor._max_workers)
+    if workers := getattr(executor, "_max_workers", None):
+        return int(workers)
     client: Any = getattr(executor, "_client", None)
     if hasattr(client, "nthreads") and (threads := sum(client.nthreads().values())):
         return int(threads)

@@ -6,8 +6,9 @@ from typing import Generic, Literal, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from . import _checks
-from ._types import Floats
+from .._base import checks
+from .._base.pickling import StoredFields, public_in
+from .._base.types import Floats
 
 _Value = TypeVar("_Value", float, Floats)
 
@@ -15,8 +16,9 @@ _Value = TypeVar("_Value", float, Floats)
 Kind: TypeAlias = Literal["wins", "share", "time"]
 
 
+@public_in("voterlib")
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate(Generic[_Value]):
+class Estimate(StoredFields, Generic[_Value]):
     """The mean of independent runs. It prints as ``194.0 ± 2.1``.
 
     Attributes
@@ -30,6 +32,14 @@ class Estimate(Generic[_Value]):
         How many runs were made. With ``given=``, only those with that winner enter the mean.
     seed : int
         Pass it again to repeat the result.
+
+    Examples
+    --------
+    >>> time = vl.Estimate(value=194.03, stderr=2.14, runs=1000, seed=1)
+    >>> time
+    194.0 ± 2.1
+    >>> f"{time:.0f}"
+    '194 ± 2'
     """
 
     value: _Value
@@ -45,10 +55,16 @@ class Estimate(Generic[_Value]):
         It is Student's for a time, and Wilson's for a share of wins. For a probability from the
         dual it is Student's for the log odds, which allows for the skew of rare events. If a
         probability came out as 0 or 1 in every run, it is the exact binomial bound.
+
+        Examples
+        --------
+        >>> time = vl.Estimate(value=194.03, stderr=2.14, runs=1000, seed=1)
+        >>> np.round(time.interval(0.95), 1)
+        array([189.8, 198.2])
         """
         from scipy import special
 
-        if not _checks.real("level", level, 0) < 1:
+        if not checks.real("level", level, 0) < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
         mean, error = np.asarray(self.value), np.asarray(self.stderr)
         count, tail = self._samples or self.runs, (1 - level) / 2
@@ -79,13 +95,13 @@ class Estimate(Generic[_Value]):
 
     def __repr__(self) -> str:
         values, errors = np.atleast_1d(self.value), np.atleast_1d(self.stderr)
-        shown = [_rounded(*pair) for pair in zip(values[:6], errors[:6], strict=True)]
+        shown = [rounded(*pair) for pair in zip(values[:6], errors[:6], strict=True)]
         if np.ndim(self.value) == 0:
             return shown[0]
         return f"[{', '.join(shown)}{f', ... ({len(values):,} nodes)' * (len(values) > 6)}]"
 
 
-def _rounded(value: float, error: float) -> str:
+def rounded(value: float, error: float) -> str:
     """Two digits of the error, and the value to the same place."""
     if not 0 < error < math.inf:
         return f"{value:.6g} ± {error:g}"

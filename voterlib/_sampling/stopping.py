@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._driver import Driver, Job
-from ._estimate import Estimate, Kind
-from ._types import Floats
+from .._base import checks
+from .._base.types import Floats
+from .._base.warnings import EffortWarning, warn
+from .driver import Driver, Job
+from .estimate import Estimate, Kind
 
 # `rtol` gives up here. Work is counted in forward updates, not seconds, so that results repeat.
 MAX_WORK = 1e11
@@ -31,9 +32,9 @@ def check_goal(runs: object, rtol: object) -> Goal:
     if runs is not None and rtol is not None:
         raise ValueError("Both runs and rtol were given. Pass one of them.")
     if runs is not None:
-        return Goal(_checks.whole("runs", runs, 1), 0.0)
+        return Goal(checks.whole("runs", runs, 1), 0.0)
     hint = "For a standard error of 1%, pass rtol=0.01."
-    return Goal(None, 0.01 if rtol is None else _checks.real("rtol", rtol, 0, hint))
+    return Goal(None, 0.01 if rtol is None else checks.real("rtol", rtol, 0, hint))
 
 
 def certain(value: float, driver: Driver) -> Estimate[float]:
@@ -124,9 +125,10 @@ def _runs_needed(tally: _Tally, rtol: float, least: int, done: int, work: float)
             if math.isfinite(error)
             else "before the outcome in question was seen"
         )
-        _checks.warn(
+        warn(
+            EffortWarning,
             f"Stopped at the cap on effort after {done:,} runs, {reached}. The result's interval() "
-            "still holds. Pass runs= to go further, or try another engine."
+            "still holds. Pass runs= to go further, or try another engine.",
         )
         return done
     growth = max(min(error / rtol, 3) ** 2, least / max(tally.count, 1))

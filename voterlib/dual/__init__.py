@@ -9,16 +9,16 @@ Parameters are as in `voterlib.simulate.fixation_probability`.
 
 from concurrent.futures import Executor
 
-from . import _checks
-from ._backward.burn_in import LEAST_RUNS, stationary_share
-from ._backward.coalescing import CoalescingRuns
-from ._driver import Driver
-from ._estimate import Estimate
-from ._initial import Density, Fixed, Initial, parse_initial, settled
-from ._process import Process, check_process
-from ._random import root_key
-from ._sampling import certain, check_goal, sample
-from ._types import Floats
+from .._base.random import root_key
+from .._base.types import Floats
+from .._model.initial import Density, Fixed, Initial, settled
+from .._model.process import Process, rates_and_start, rates_of
+from .._model.questions import missing_question
+from .._sampling.driver import Driver
+from .._sampling.estimate import Estimate
+from .._sampling.stopping import certain, check_goal, sample
+from ._burn_in import LEAST_RUNS, stationary_share
+from ._coalescing import CoalescingRuns
 
 __all__ = ["consensus_time", "fixation_by_node", "fixation_probability"]
 
@@ -41,9 +41,15 @@ def consensus_time(
     A run measures how long the walkers sit on both initial states. That has the right mean, but
     it is not a sample of the consensus time: for the distribution, use `voterlib.simulate.runs`.
     A fitness other than 1, `given` and another `clock` are refused, naming engines that can answer.
+
+    Examples
+    --------
+    >>> process = vl.Process(vl.graphs.complete(10))
+    >>> round(vl.dual.consensus_time(process, 0.5, seed=1).value)
+    5
     """
-    start = parse_initial(check_process(process).network, initial)
-    if process.fitness != 1 or given is not None or clock != "time":
+    rates, start = rates_and_start(process, initial)
+    if rates.fitness != 1 or given is not None or clock != "time":
         raise ValueError(
             "The dual gives the consensus time only for fitness 1, over both outcomes and in the "
             "paper's time. For selection, given= or clock=, use voterlib.simulate.consensus_time "
@@ -53,7 +59,7 @@ def consensus_time(
     with Driver(seed, workers, executor, progress) as driver:
         if settled(start) is not None:
             return certain(0.0, driver)
-        job = CoalescingRuns(process, start, root_key(driver.seed, 1))
+        job = CoalescingRuns(rates, start, root_key(driver.seed, 1))
         return sample(driver, job, goal, lambda rows: rows[:, 0], "time", least=LEAST_RUNS)
 
 
@@ -73,17 +79,23 @@ def fixation_probability(
     A run is an independent chain of walkers. Each proves that its burn-in was long enough; if
     that cannot be had, a warning says so. Below fitness 1, probabilities fall exponentially with
     N, and one too small to sample comes back as 0 with an upper bound.
+
+    Examples
+    --------
+    >>> process = vl.Process(vl.graphs.complete(20), fitness=2)
+    >>> round(vl.dual.fixation_probability(process, {0}, seed=1).value, 1)
+    0.5
     """
-    start = parse_initial(check_process(process).network, initial)
+    rates, start = rates_and_start(process, initial)
     goal = check_goal(runs, rtol)
     with Driver(seed, workers, executor, progress) as driver:
         if (won := settled(start)) is not None:
             return certain(float(won), driver)
-        if process.fitness == 1 and not isinstance(start, Fixed):
+        if rates.fitness == 1 and not isinstance(start, Fixed):
             # One walker is left, and wherever it sits its chance of finding a 1 is the same.
-            chance = start.rho if isinstance(start, Density) else 1 / len(process.network)
+            chance = start.rho if isinstance(start, Density) else 1 / rates.size
             return certain(chance, driver)
-        return stationary_share(process, start, goal, driver)
+        return stationary_share(rates, start, goal, driver)
 
 
 def fixation_by_node(
@@ -100,12 +112,16 @@ def fixation_by_node(
 
     `rtol` applies to the median over nodes. All nodes share the same chains, so their errors are
     correlated: for a mean over nodes, ask `fixation_probability` about ``"random_mutant"``.
+
+    Examples
+    --------
+    >>> vl.dual.fixation_by_node(vl.Process(vl.graphs.star(5)), seed=1).value.round(1)
+    array([0.5, 0.1, 0.1, 0.1, 0.1, 0.1])
     """
-    check_process(process)
-    goal = check_goal(runs, rtol)
+    rates, goal = rates_of(process), check_goal(runs, rtol)
     with Driver(seed, workers, executor, progress) as driver:
-        return stationary_share(process, None, goal, driver)
+        return stationary_share(rates, None, goal, driver)
 
 
 def __getattr__(name: str) -> object:
-    _checks.missing_question(__name__, name)
+    missing_question(__name__, name)

@@ -18,13 +18,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._driver import SLICE, Pulse, run_in_slices
-from .._initial import Density, Fixed, Start
-from .._jit import frozen, inline, kernel
-from .._process import Process
-from .._random import exponential, open_stream, uniform
-from .._types import Floats
-from .walkers import (
+from .._base.jit import frozen, inline, kernel
+from .._base.random import exponential, open_stream, uniform
+from .._base.types import Floats
+from .._model.initial import Density, Fixed, Start
+from .._model.rates import Rates
+from .._sampling.driver import SLICE, Pulse, run_in_slices
+from ._walkers import (
     STEP_COST,
     Crowd,
     Readout,
@@ -61,15 +61,15 @@ class Schedule(NamedTuple):
 class BranchingRuns:
     """The job of running chains. A row begins with one share of time, or one for each node."""
 
-    process: Process
+    rates: Rates
     start: Start | None  # None for one mutant at each node in turn
     schedule: Schedule
     key: np.uint64
 
     def run(self, first: int, count: int, pulse: Pulse) -> Floats:
         """See `Job`."""
-        walk, pace = self.process._once(build_walk), self.process._pace
-        readout, crowd = _victory(self.start, walk.size, self.process.fitness < 1), new_crowd(walk)
+        walk, pace = self.rates.once(build_walk), self.rates.pace
+        readout, crowd = _victory(self.start, walk.size, self.rates.fitness < 1), new_crowd(walk)
         width = walk.size if self.start is None else 1
         rows = np.zeros((count, width + _TAIL))
         run_in_slices(

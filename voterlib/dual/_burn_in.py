@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from .. import _checks
-from .._driver import Driver
-from .._estimate import Estimate
-from .._initial import RandomMutant, Start
-from .._process import Process
-from .._random import root_key
-from .._sampling import Goal, sample
-from .._types import Floats
-from .branching import (
+from .._base.random import root_key
+from .._base.types import Floats
+from .._base.warnings import BurnInWarning, warn
+from .._model.initial import RandomMutant, Start
+from .._model.rates import Rates
+from .._sampling.driver import Driver
+from .._sampling.estimate import Estimate
+from .._sampling.stopping import Goal, sample
+from ._branching import (
     MEASURE_TIME,
     MERGE_TIME,
     PILOT_STEPS,
@@ -21,7 +21,7 @@ from .branching import (
     Schedule,
     pilot_schedule,
 )
-from .walkers import STEP_COST
+from ._walkers import STEP_COST
 
 LEAST_RUNS = 32
 PILOT_LIMIT = 3e7  # steps in one phase of one chain, plus 1,000 for each node
@@ -34,10 +34,10 @@ class _TooShortError(Exception):
 
 
 def stationary_share(
-    process: Process, start: Start | None, goal: Goal, driver: Driver
+    rates: Rates, start: Start | None, goal: Goal, driver: Driver
 ) -> Estimate[Any]:
     """The fixation probability of `start`, or of each node if that is None."""
-    schedule, hopeful = plan(process, driver)
+    schedule, hopeful = plan(rates, driver)
     retries, unsettled = _DOUBLINGS if hopeful else 0, 0
 
     def shares(rows: Floats) -> Floats:
@@ -47,9 +47,9 @@ def stationary_share(
             raise _TooShortError
         return rows[:, :MERGE_TIME] if start is None else rows[:, 0]
 
-    width = len(process.network) if start is None else 1
+    width = rates.size if start is None else 1
     while True:
-        job = BranchingRuns(process, start, schedule, root_key(driver.seed, 2 + retries))
+        job = BranchingRuns(rates, start, schedule, root_key(driver.seed, 2 + retries))
         try:
             estimate = sample(driver, job, goal, shares, "share", least=LEAST_RUNS, width=width)
             break
@@ -57,18 +57,19 @@ def stationary_share(
             schedule = schedule._replace(merge=2 * schedule.merge, spread=2 * schedule.spread)
             retries, unsettled = retries - 1, 0
     if unsettled:
-        _checks.warn(
+        warn(
+            BurnInWarning,
             f"Burn-in did not finish in {unsettled:,} of {estimate.runs:,} chains: walkers mix too "
             "slowly on this network, as across a bottleneck. The result may be off by more than "
-            "its error bar. Check it with voterlib.simulate or voterlib.exact."
+            "its error bar. Check it with voterlib.simulate or voterlib.exact.",
         )
     return estimate
 
 
-def plan(process: Process, driver: Driver) -> tuple[Schedule, bool]:
+def plan(rates: Rates, driver: Driver) -> tuple[Schedule, bool]:
     """A schedule, and whether all pilot chains settled."""
-    limit = pilot_schedule(PILOT_LIMIT + 1000 * len(process.network))
-    job = BranchingRuns(process, RandomMutant(), limit, root_key(driver.seed, 1))
+    limit = pilot_schedule(PILOT_LIMIT + 1000 * rates.size)
+    job = BranchingRuns(rates, RandomMutant(), limit, root_key(driver.seed, 1))
     rows = driver.collect(job, 0, _PILOTS)
     settled = not rows[:, UNSETTLED].any()
     # The tails are exponential, so ten deviations past the longest make a failure very rare.

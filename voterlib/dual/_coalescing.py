@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._driver import SLICE, Pulse, run_in_slices
-from .._initial import Density, Fixed, Start
-from .._jit import frozen, inline, kernel
-from .._process import Process
-from .._random import open_stream
-from .._types import Floats
-from .walkers import (
+from .._base.jit import frozen, inline, kernel
+from .._base.random import open_stream
+from .._base.types import Floats
+from .._model.initial import Density, Fixed, Start
+from .._model.rates import Rates
+from .._sampling.driver import SLICE, Pulse, run_in_slices
+from ._walkers import (
     STEP_COST,
     Crowd,
     Readout,
@@ -36,13 +36,13 @@ _ENDINGS = 8
 class CoalescingRuns:
     """The job of merging all walkers into one. A row is (time in disagreement, work)."""
 
-    process: Process
+    rates: Rates
     start: Start
     key: np.uint64
 
     def run(self, first: int, count: int, pulse: Pulse) -> Floats:
         """See `Job`."""
-        walk = self.process._once(build_walk)
+        walk = self.rates.once(build_walk)
         readout, crowd = _disagreement(self.start, walk.size), new_crowd(walk)
         rows = np.zeros((count, 2))
         run_in_slices(lambda: _run_slice(walk, readout, crowd, self.key, first, rows), count, pulse)

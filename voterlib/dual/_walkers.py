@@ -4,17 +4,16 @@ Their total rates can span orders of magnitude. So nodes are sorted into buckets
 differ by under a factor 2: draw a bucket, then a walker in it, then accept at least half the time.
 """
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import frozen, inline
-from .._neighbours import Neighbours, build_neighbours, neighbour
-from .._process import Process
-from .._random import next_word, split, uniform
-from .._types import Bytes, Floats, Indices, Ints, Words
+from .._base.jit import frozen, inline
+from .._base.random import next_word, split, uniform
+from .._base.types import Bytes, Floats, Indices, Ints, Words
+from .._model.rates import Rates
+from .._network.neighbours import Neighbours, build_biased_neighbours, build_neighbours, neighbour
 
 STEP_COST = 12  # in forward updates
 
@@ -82,29 +81,21 @@ def new_crowd(walk: Walk) -> Crowd:
     )
 
 
-def build_walk(process: Process) -> Walk:
+def build_walk(rates: Rates) -> Walk:
     """Build the tables for `process`."""
-    network, rows = process.network, process.network._incoming
-    copier, source = process._rate_factors()
-    weights, rates = rows.weights, copier * network._in_strengths
-    admits = np.empty(0)
-    if process.rule == "voter":
-        rates = np.ones(len(network))
-    elif process.rule == "invasion" and network._blocks is None:
-        weights = source[rows.others] * (1.0 if weights is None else weights)
-        rates = replace(rows, weights=weights).totals()
-    elif process.rule == "invasion" and network._blocks is not None:
-        if network._blocks.kind == "bipartite":  # all of a node's neighbours are alike
-            rates *= np.where(np.arange(len(network)) < network._blocks.split, *source[[-1, 0]])
-        else:  # implied links carry no weights, so thin their jumps
-            rates, admits = rates * source.max(), source / source.max()
-    _, bucket, sizes = np.unique(np.frexp(rates)[1], return_inverse=True, return_counts=True)
+    links = rates.links
+    if rates.rule.degree_power < 0:
+        neighbours, totals, admits = build_biased_neighbours(links, rates.source)
+    else:
+        neighbours, admits = build_neighbours(links), np.empty(0)
+        totals = rates.activity if rates.rule.chooser_copies else rates.copier * links.in_strengths
+    _, bucket, sizes = np.unique(np.frexp(totals)[1], return_inverse=True, return_counts=True)
     bounds = np.zeros(len(sizes))
-    np.maximum.at(bounds, bucket, rates)
-    leaves = rates / bounds[bucket]
+    np.maximum.at(bounds, bucket, totals)
+    leaves = totals / bounds[bucket]
     return Walk(
-        len(network),
-        build_neighbours(rows, network._blocks, weights),
+        rates.size,
+        neighbours,
         frozen(bucket if len(sizes) > 1 else [], np.uint16),
         frozen(np.cumsum(sizes) - sizes, np.int64),
         frozen(bounds, np.float64),

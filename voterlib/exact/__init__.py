@@ -10,11 +10,11 @@ Every answer has a relative error below 1e-8, however small it is. Where that ca
 float: it is then 0.0, and the time given that outcome is still right.
 """
 
-from . import _checks
-from ._exact import chain_for
-from ._initial import Initial, parse_initial, require_possible, settled
-from ._process import Process, check_process
-from ._types import Floats
+from .._base.types import Floats
+from .._model.initial import Initial, require_possible, settled
+from .._model.process import Process, rates_and_start, rates_of
+from .._model.questions import check_clock, check_given, missing_question
+from ._choice import chain_for
 
 __all__ = ["consensus_time", "fixation_by_node", "fixation_probability"]
 
@@ -35,19 +35,30 @@ def fixation_probability(process: Process, initial: Initial) -> float:
         If the network is too large. Use `voterlib.dual` or `voterlib.simulate`.
     RuntimeError
         If the solution did not converge to a relative error of 1e-8.
+
+    Examples
+    --------
+    >>> star = vl.Process(vl.graphs.star(3), rule="invasion")
+    >>> round(vl.exact.fixation_probability(star, {0}), 8)
+    0.1
     """
-    start = parse_initial(check_process(process).network, initial)
+    rates, start = rates_and_start(process, initial)
     if (winner := settled(start)) is not None:
         return float(winner)
-    return chain_for(process, 1).fixation_probability(start)
+    return chain_for(rates, 1).fixation_probability(start)
 
 
 def fixation_by_node(process: Process) -> Floats:
     """The fixation probability of a single 1 at each node, in the order of ``network.nodes``.
 
     The limits and errors are those of `fixation_probability`.
+
+    Examples
+    --------
+    >>> vl.exact.fixation_by_node(vl.Process(nx.path_graph(3)))
+    array([0.25, 0.5 , 0.25])
     """
-    return chain_for(check_process(process), 1).fixation_by_node()
+    return chain_for(rates_of(process), 1).fixation_by_node()
 
 
 def consensus_time(
@@ -68,14 +79,20 @@ def consensus_time(
     clock : {"time", "updates"}
         The paper's time, in which N neutral updates take one unit, or the number of elementary
         updates, including those that change nothing.
+
+    Examples
+    --------
+    >>> process = vl.Process(vl.graphs.complete(10))
+    >>> round(vl.exact.consensus_time(process, {0}, given=1), 8)
+    8.1
     """
-    start = parse_initial(check_process(process).network, initial)
-    given, clock = _checks.winner(given), _checks.clock_name(clock)
+    rates, start = rates_and_start(process, initial)
+    given, clock = check_given(given), check_clock(clock)
     require_possible(start, given)
     if settled(start) is not None:
         return 0.0
-    return chain_for(process, given).consensus_time(start, given, clock)
+    return chain_for(rates, given).consensus_time(start, given, clock)
 
 
 def __getattr__(name: str) -> object:
-    _checks.missing_question(__name__, name)
+    missing_question(__name__, name)

@@ -12,9 +12,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .._initial import Start
-from .._process import Process
-from .._types import Floats
+from .._base.types import Floats
+from .._model.initial import Start
 
 # Below this share of the largest value in a solution, underflow may have cost digits.
 SMALLEST = 1e-280
@@ -90,12 +89,3 @@ def require_in_range(value: float, largest: float) -> None:
     """Refuse a value that overflow or underflow may have spoilt."""
     if not (max(SMALLEST * largest, 1e-310) <= value and largest < math.inf):
         raise NotConverged("a probability or time is beyond the range of floating-point numbers")
-
-
-def node_update_rates(process: Process) -> Floats:
-    """Row v holds each node's share of the rate of elementary updates while it is in state v."""
-    network = process.network
-    shares = np.ones(len(network))
-    if process.rule == "link":
-        shares = network._out_strengths / network._out_strengths.mean()
-    return np.outer([1.0, process._down if process.rule == "voter" else process._up], shares)

@@ -8,8 +8,8 @@ chance of coming back (the method of Grassmann, Taksar and Heyman).
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import kernel
-from .._types import Floats, Indices, Ints
+from .._base.jit import kernel
+from .._base.types import Floats, Indices, Ints
 
 _WORK_PER_CALL = 10**8  # Python sees Ctrl-C between calls
 
@@ -42,7 +42,7 @@ class Elimination:
             done = _eliminate(done, neighbours_by_rank, rates, leaks, *factors, *scratch)
 
     def solve(self, cost: Floats) -> Floats:
-        """Solve the system of `chain`, in place."""
+        """Solve the system of `_chain`, in place."""
         with np.errstate(all="ignore"):  # the caller checks the range of what it uses
             values = cost[self._order] / self._totals
         _substitute(self._bounds, self._states, self._shares, self._pivots, values)

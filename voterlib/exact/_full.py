@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from .._initial import Density, Fixed, Start
-from .._process import Process
-from .._types import Floats
-from .chain import Chain, NotConverged, node_update_rates, require_in_range
-from .elimination import Elimination
-from .hypercube import Hypercube, subset_sums
-from .iteration import iterate
+from .._base.types import Floats
+from .._model.initial import Density, Fixed, Start
+from .._model.rates import Rates
+from ._chain import Chain, NotConverged, require_in_range
+from ._elimination import Elimination
+from ._hypercube import Hypercube, subset_sums
+from ._iteration import iterate
 
 MAX_NODES = 24
 _ALWAYS_DIRECT = 10  # up to here, elimination is as quick as iteration
@@ -20,17 +20,16 @@ _MAX_DIRECT = 13  # up to here, it can take over in seconds when iteration fails
 class FullChain(Chain):
     """Any small network."""
 
-    def __init__(self, process: Process) -> None:
-        network = process.network
-        self._nodes = len(network)
+    def __init__(self, rates: Rates) -> None:
+        self._nodes = rates.size
         super().__init__(1 << self._nodes)
-        tails, heads, weights = network._all_links()
+        tails, heads, weights = rates.links.listed()
         links = np.zeros((self._nodes, self._nodes))
         np.add.at(links, (heads, tails), 1.0 if weights is None else weights)
-        copier, source = process._rate_factors()
-        self._copies = (links if network.directed else links + links.T) * copier[:, None] * source
-        self._up, self._down = process._up, process._down
-        self._update_rates = node_update_rates(process)
+        links = links if rates.links.directed else links + links.T
+        self._copies = links * rates.copier[:, None] * rates.source
+        self._up, self._down = rates.selection
+        self._update_rates = rates.update_rates
         self._factors = self._eliminate() if self._nodes <= _ALWAYS_DIRECT else None
 
     def solve(self, cost: Floats, like: Floats | int | None) -> Floats:

@@ -8,8 +8,8 @@ term from its high bits. Two small tables hold them all.
 
 import numpy as np
 
-from .._jit import kernel
-from .._types import Bools, Floats
+from .._base.jit import kernel
+from .._base.types import Bools, Floats
 
 _LOW_BITS = 9  # a block of 2^9 values and its rates stay in the fastest caches
 

@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._jit import kernel
-from .._types import Floats
-from .chain import SMALLEST, NotConverged
-from .hypercube import Hypercube
+from .._base.jit import kernel
+from .._base.types import Floats
+from ._chain import SMALLEST, NotConverged
+from ._hypercube import Hypercube
 
 _TOLERANCE = 3e-9  # a conditional time compounds three such errors
 _ROUNDING = 1e-15  # allowance for the error of a computed residual
@@ -24,7 +24,7 @@ _MAX_STEPS = 1500
 
 @np.errstate(all="ignore")  # overflow and breakdown fail the test of the error bound
 def iterate(cube: Hypercube, cost: Floats, guess: Floats) -> Floats:
-    """Solve the system of `chain`, in place, from a guess for the even states."""
+    """Solve the system of `_chain`, in place, from a guess for the even states."""
     between, spare = np.empty_like(guess), np.empty_like(guess)
     unit = max((cube.pick(cost, parity) * cube.holds[parity]).max() for parity in (0, 1))
     unsettled = slice(1, None if cube.nodes % 2 else -1)

@@ -11,43 +11,21 @@ given the winner, and its chances differ from the true ones by a known factor, k
 import math
 
 import numpy as np
-from scipy import sparse
 
-from .._initial import Density, Fixed, Start
-from .._process import Process
-from .._types import Bools, Floats, Ints
-from .chain import Chain, node_update_rates
-from .elimination import Elimination
+from .._base.types import Bools, Floats, Ints
+from .._model.initial import Density, Fixed, Start
+from .._model.rates import Rates
+from .._network.sides import complete_sides
+from ._chain import Chain
+from ._elimination import Elimination
 
 # Elimination fills in more of a wide grid of states than of a strip.
 _MAX_STRIP, _MAX_GRID = 2_100_000, 1_100_000
 
 
-def find_sides(process: Process) -> Bools | None:
+def find_sides(rates: Rates) -> Bools | None:
     """Which nodes are on the second side, or None if the network does not lump."""
-    network = process.network
-    size, rows, blocks = len(network), network._incoming, network._blocks
-    second = np.zeros(size, dtype=np.bool_)
-    if blocks is not None:
-        if blocks.kind == "cliques":
-            whole = blocks.split == size or len(rows.others) == 2 * blocks.split**2
-            return second if whole else None
-        second[blocks.split :] = True
-        return second
-    second[rows.others[: rows.offsets[1]]] = True
-    degree = int(np.count_nonzero(second))
-    repeats = int(rows.offsets[1]) // degree
-    complete = degree == size - 1 and len(rows.others) == repeats * size * degree
-    pairs = size * degree if complete else 2 * degree * (size - degree)
-    if len(rows.others) != repeats * pairs:  # nearly every network stops here, at no cost
-        return None
-    weights = np.ones(len(rows.others)) if rows.weights is None else rows.weights
-    links = sparse.csr_array((weights, (rows.owners(), rows.others)))  # adds up parallel links
-    if links.nnz != pairs or np.ptp(links.data) > 0:
-        return None
-    if complete:
-        return np.zeros_like(second)
-    return second if np.all(second[rows.owners()] != second[rows.others]) else None
+    return complete_sides(rates.links)
 
 
 def lumped_states(second: Bools) -> int | None:
@@ -61,21 +39,21 @@ def lumped_states(second: Bools) -> int | None:
 class LumpedChain(Chain):
     """The chain of counts. If `tilted`, it answers only for the state that selection opposes."""
 
-    def __init__(self, process: Process, tilted: bool = False) -> None:
-        second = process._once(find_sides)
+    def __init__(self, rates: Rates, tilted: bool = False) -> None:
+        second = rates.once(find_sides)
         assert second is not None
         b = int(np.count_nonzero(second))
         a = len(second) - b
         super().__init__((a + 1) * (b + 1))
         self._second, self._sides = second, (a, b)
         x, y = int(second.argmin()), int(second.argmax())  # a node from each side
-        self._update_rates = node_update_rates(process)[:, [x, y]]
+        self._update_rates = rates.update_rates[:, [x, y]]
 
         # A node of the first side copies each neighbour at the rate p, and of the second at q.
-        network, (copier, source) = process.network, process._rate_factors()
-        weight = network._in_strengths[x] / (b or a - 1)
+        copier, source = rates.copier, rates.source
+        weight = rates.links.in_strengths[x] / (b or a - 1)
         p, q = weight * copier[x] * source[y], weight * copier[y] * source[x]
-        up, down, r = process._up, process._down, process.fitness
+        (up, down), r = rates.selection, rates.fitness
         self._winner, self._log_tilt, skew = int(r < 1), np.zeros(2), 1.0
         if tilted:  # alpha = skew / r and beta = 1 / (skew r)
             up, down, skew = down, up, (q + p * r) / (p + q * r)
@@ -91,10 +69,10 @@ class LumpedChain(Chain):
             (j > 0, -1, q * skew * down, j * (a - i)),
         ][: 4 if b else 2]
         neighbours = np.column_stack([state + step * inside for inside, step, _, _ in moves])
-        rates = np.column_stack([rate * links for _, _, rate, links in moves])
+        jumps = np.column_stack([rate * links for _, _, rate, links in moves])
         grid = state.reshape(a + 1, b + 1)
         order = (grid if a > b else grid.T).ravel() if min(a, b) <= 1 else _dissect(grid)
-        self._factors = Elimination(neighbours, rates, order)
+        self._factors = Elimination(neighbours, jumps, order)
 
     def solve(self, cost: Floats, like: Floats | int | None) -> Floats:
         return self._factors.solve(cost)

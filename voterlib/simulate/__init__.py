@@ -13,16 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._driver import Driver
-from ._estimate import Estimate
-from ._forward.recording import record, widening_times
-from ._forward.runs import TIME, WINNER, ForwardRuns, build_opening
-from ._initial import Initial, parse_initial, require_possible, settled
-from ._process import Process, check_process
-from ._sampling import certain, check_goal, sample
-from ._trajectory import Densities, Trajectory, check_times
-from ._types import Floats, Ints
+from .._base import checks
+from .._base.pickling import State, stamped, unstamped
+from .._base.types import Floats, Ints
+from .._model.initial import Initial, require_possible, settled
+from .._model.observables import Densities, Trajectory, check_times
+from .._model.process import Process, rates_and_start
+from .._model.questions import check_clock, check_given, missing_question
+from .._sampling.driver import Driver
+from .._sampling.estimate import Estimate
+from .._sampling.stopping import certain, check_goal, sample
+from ._recording import record, widening_times
+from ._single import TIME, WINNER, ForwardRuns, build_opening
 
 __all__ = ["Runs", "Trajectory", "consensus_time", "fixation_probability", "runs", "trajectory"]
 
@@ -40,11 +42,24 @@ class Runs(NamedTuple):
         When it won.
     seed : int
         Pass it again to repeat the runs.
+
+    Examples
+    --------
+    >>> star = vl.Process(vl.graphs.star(4))
+    >>> winners, times, seed = vl.simulate.runs(star, {0}, runs=100, seed=1)
+    >>> winners.shape, times.shape, seed
+    ((100,), (100,), 1)
     """
 
     winners: Ints
     times: Floats
     seed: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Runs, tuple(self), stamped({})
+
+    def __setstate__(self, state: State) -> None:
+        unstamped(state)
 
 
 def fixation_probability(
@@ -82,14 +97,21 @@ def fixation_probability(
         Make the runs there, on a cluster for instance. See :ref:`guide-clusters`.
     progress : bool, optional
         Whether to show a progress bar. By default one appears after two seconds.
+
+    Examples
+    --------
+    >>> star = vl.Process(vl.graphs.star(4))
+    >>> chance = vl.simulate.fixation_probability(star, {0}, seed=1)
+    >>> round(chance.value, 1)
+    0.5
     """
-    start = parse_initial(check_process(process).network, initial)
+    rates, start = rates_and_start(process, initial)
     goal = check_goal(runs, rtol)
     with Driver(seed, workers, executor, progress) as driver:
         if (won := settled(start)) is not None:
             return certain(float(won), driver)
         # The winner does not depend on the clock.
-        job = ForwardRuns(process, build_opening(process, start, driver.seed), "time")
+        job = ForwardRuns(rates, build_opening(rates, start, driver.seed), "time")
         return sample(driver, job, goal, lambda rows: rows[:, WINNER], "wins", least=_LEAST_RUNS)
 
 
@@ -116,9 +138,15 @@ def consensus_time(
         The paper's time, in which N neutral updates are one unit and selection runs in the
         continuous time of Sec. VI; or the count of elementary updates, idle ones included.
         See :ref:`guide-clocks`.
+
+    Examples
+    --------
+    >>> process = vl.Process(vl.graphs.complete(10))
+    >>> round(vl.simulate.consensus_time(process, {0}, given=1, seed=1).value)
+    8
     """
-    start = parse_initial(check_process(process).network, initial)
-    goal, given, clock = check_goal(runs, rtol), _checks.winner(given), _checks.clock_name(clock)
+    rates, start = rates_and_start(process, initial)
+    goal, given, clock = check_goal(runs, rtol), check_given(given), check_clock(clock)
     require_possible(start, given)
 
     def times(rows: Floats) -> Floats:
@@ -127,7 +155,7 @@ def consensus_time(
     with Driver(seed, workers, executor, progress) as driver:
         if settled(start) is not None:
             return certain(0.0, driver)
-        job = ForwardRuns(process, build_opening(process, start, driver.seed), clock)
+        job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
         return sample(driver, job, goal, times, "time", least=_LEAST_RUNS)
 
 
@@ -145,11 +173,18 @@ def runs(
     """Each run's winner and time. Parameters are as in `consensus_time`.
 
     With the same seed, more runs extend the list and leave the earlier ones as they were.
+
+    Examples
+    --------
+    >>> star = vl.Process(vl.graphs.star(4))
+    >>> few, many = (vl.simulate.runs(star, 0.5, runs=n, seed=1) for n in (3, 9))
+    >>> np.array_equal(few.times, many.times[:3])
+    True
     """
-    start = parse_initial(check_process(process).network, initial)
-    count, clock = _checks.whole("runs", runs, 1, 10**8), _checks.clock_name(clock)
+    rates, start = rates_and_start(process, initial)
+    count, clock = checks.whole("runs", runs, 1, 10**8), check_clock(clock)
     with Driver(seed, workers, executor, progress) as driver:
-        job = ForwardRuns(process, build_opening(process, start, driver.seed), clock)
+        job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
         rows = driver.collect(job, 0, count)
     return Runs(rows[:, WINNER].astype(np.int64), rows[:, TIME].copy(), driver.seed)
 
@@ -182,16 +217,24 @@ def trajectory(
         length 10**6 keeps under 7,000 points.
     until : float, optional
         Without `times`, stop here if there is no consensus yet.
+
+    Examples
+    --------
+    >>> process = vl.Process(vl.graphs.complete_bipartite(10_000, 10_000))
+    >>> side = range(10_000)
+    >>> run = vl.simulate.trajectory(process, side, groups={"a": side}, until=1, seed=1)
+    >>> run.groups["a"][[0, -1]].round(1)
+    array([1. , 0.6])
     """
-    start = parse_initial(check_process(process).network, initial)
+    rates, start = rates_and_start(process, initial)
     densities = Densities(process, groups, degrees, moments)
     if times is not None and until is not None:
         raise ValueError("Both times and until were given. Pass one of them.")
-    end = math.inf if until is None else _checks.real("until", until, 0)
-    grid = widening_times(process, end) if times is None else check_times(times)
+    end = math.inf if until is None else checks.real("until", until, 0)
+    grid = widening_times(rates, end) if times is None else check_times(times)
     with Driver(seed, 1, None, progress) as driver:
-        return record(process, start, densities, grid, driver)
+        return record(rates, start, densities, grid, driver)
 
 
 def __getattr__(name: str) -> object:
-    _checks.missing_question(__name__, name)
+    missing_question(__name__, name)

@@ -5,20 +5,20 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .._driver import SLICE, Driver
-from .._initial import Start
-from .._jit import frozen, kernel
-from .._process import Process
-from .._trajectory import Densities, Trajectory
-from .._types import Bytes, Floats
-from .model import build_model, new_work
-from .runs import advance, attempts_per_unit_time, build_opening
+from .._base.jit import frozen, kernel
+from .._base.types import Bytes, Floats
+from .._model.initial import Start
+from .._model.observables import Densities, Trajectory
+from .._model.rates import Rates
+from .._sampling.driver import SLICE, Driver
+from ._single import advance, attempts_per_unit_time, build_opening
+from ._tables import build_tables, new_work
 
 
-def widening_times(process: Process, until: float) -> Iterator[float]:
+def widening_times(rates: Rates, until: float) -> Iterator[float]:
     """Times that resolve the transient, then grow by 0.2% each: memory grows only as log t."""
-    rate, now = attempts_per_unit_time(process), 0.0
-    finest = max(1, len(process.network) // 100) / rate
+    rate, now = attempts_per_unit_time(rates), 0.0
+    finest = max(1, rates.size // 100) / rate
     while now < until:
         yield now
         now = round((now + max(finest, now / 500)) * rate) / rate
@@ -26,25 +26,25 @@ def widening_times(process: Process, until: float) -> Iterator[float]:
 
 
 def record(
-    process: Process, start: Start, densities: Densities, times: Iterable[float], driver: Driver
+    rates: Rates, start: Start, densities: Densities, times: Iterable[float], driver: Driver
 ) -> Trajectory:
     """Run until `times` are used up, or to consensus."""
-    model, rate = process._once(build_model), attempts_per_unit_time(process)
-    opening, work = build_opening(process, start, driver.seed), new_work(model)
+    tables, rate = rates.once(build_tables), attempts_per_unit_time(rates)
+    opening, work = build_opening(rates, start, driver.seed), new_work(tables)
     run, weights = work.status[0], frozen(densities.weights, np.float64)
     rng = np.random.default_rng([driver.seed, 1])  # for the continuous clock only
-    selective, swapped = process.fitness != 1, process.fitness < 1
-    advance(model, opening, work, 0)
+    selective, swapped = rates.fitness != 1, rates.fitness < 1
+    advance(tables, opening, work, 0)
     now, seen_at, values = 0.0, [], []
     for target in times:
-        while now < target and 0 < run["ones"] < model.size:
+        while now < target and 0 < run["ones"] < tables.size:
             stop, before = min(target, now + SLICE / rate), run["ticks"]
             if selective:
                 attempts = int(rng.poisson((stop - now) * rate))
             else:
                 attempts = math.floor(stop * rate * (1 + 1e-14)) - int(before)
-            advance(model, opening, work, attempts)
-            if not 0 < run["ones"] < model.size:
+            advance(tables, opening, work, attempts)
+            if not 0 < run["ones"] < tables.size:
                 made = run["ticks"] - before
                 # The attempts in a stretch of continuous time fall uniformly, in order.
                 share = rng.beta(made, attempts - made + 1)
@@ -52,7 +52,7 @@ def record(
             now = stop
             driver.pulse(0)
         seen_at.append(now)
-        if not 0 < run["ones"] < model.size:
+        if not 0 < run["ones"] < tables.size:
             winner = int((run["ones"] > 0) != swapped)
             values.append(np.full(len(weights), float(winner)))
             return densities.trajectory(seen_at, np.array(values).T, winner, driver.seed)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._driver import SLICE, Pulse, run_in_slices
-from .._initial import Density, Fixed, Start
-from .._jit import frozen, inline, kernel
-from .._process import Process
-from .._random import GAMMA, gamma, mix, next_word, open_stream, poisson, root_key, split
-from .._types import Bytes, Floats
-from .model import BLOCK, Model, Work, build_model, new_work
-from .skipping import STAR_STEP_COST, attempt_on_frontier, find_frontier, leap_on_star
-from .staged import attempt_block
+from .._base.jit import frozen, inline, kernel
+from .._base.random import GAMMA, gamma, mix, next_word, open_stream, poisson, root_key, split
+from .._base.types import Bytes, Floats
+from .._model.initial import Density, Fixed, Start
+from .._model.rates import Rates
+from .._sampling.driver import SLICE, Pulse, run_in_slices
+from ._skipping import STAR_STEP_COST, attempt_on_frontier, find_frontier, leap_on_star
+from ._staged import attempt_block
+from ._tables import BLOCK, Tables, Work, build_tables, new_work
 
 WINNER, TIME = 0, 1  # columns of a run's row
 
@@ -27,11 +27,11 @@ class Opening(NamedTuple):
     key: np.uint64
 
 
-def build_opening(process: Process, start: Start, seed: int) -> Opening:
+def build_opening(rates: Rates, start: Start, seed: int) -> Opening:
     """Prepare `start`, with the states swapped if 0 is the fitter."""
-    ones = start.ones if isinstance(start, Fixed) else np.zeros(len(process.network), np.bool_)
+    ones = start.ones if isinstance(start, Fixed) else np.zeros(rates.size, np.bool_)
     return Opening(
-        frozen(ones ^ (process.fitness < 1), np.uint8),
+        frozen(ones ^ (rates.fitness < 1), np.uint8),
         start.rho if isinstance(start, Density) else 0.0,
         not isinstance(start, Fixed | Density),
         root_key(seed),
@@ -42,92 +42,92 @@ def build_opening(process: Process, start: Start, seed: int) -> Opening:
 class ForwardRuns:
     """The job of running to consensus. A row is (winner, time, work)."""
 
-    process: Process
+    rates: Rates
     opening: Opening
     clock: str
 
     def run(self, first: int, count: int, pulse: Pulse) -> Floats:
         """See `Job`."""
-        process, model = self.process, self.process._once(build_model)
+        rates, tables = self.rates, self.rates.once(build_tables)
         opening = self.opening._replace(state=frozen(self.opening.state, np.uint8))
-        by_updates = self.clock == "updates" or process.fitness == 1
-        work, rows = new_work(model), np.empty((count, 3))
+        by_updates = self.clock == "updates" or rates.fitness == 1
+        work, rows = new_work(tables), np.empty((count, 3))
         run_in_slices(
-            lambda: _run_slice(model, opening, work, by_updates, first, rows), count, pulse
+            lambda: _run_slice(tables, opening, work, by_updates, first, rows), count, pulse
         )
-        if process.fitness < 1:
+        if rates.fitness < 1:
             rows[:, WINNER] = 1 - rows[:, WINNER]
         if self.clock == "time":
-            rows[:, TIME] /= attempts_per_unit_time(process)
+            rows[:, TIME] /= attempts_per_unit_time(rates)
         return rows
 
 
-def attempts_per_unit_time(process: Process) -> float:
+def attempts_per_unit_time(rates: Rates) -> float:
     """The rate of attempts: as if every node were in the faster state."""
-    return len(process.network) * max(process._up, process._down)
+    return rates.size * max(rates.selection)
 
 
 @inline
-def _begin(model: Model, opening: Opening, work: Work, number: int) -> None:
+def _begin(tables: Tables, opening: Opening, work: Work, number: int) -> None:
     run, state, stream = work.status[0], work.state, work.stream
     open_stream(stream, opening.key, number)
-    for node in range(model.size):
+    for node in range(tables.size):
         state[node] = opening.state[node]
     if opening.flip_each > 0:
         threshold, counter = np.uint64(opening.flip_each * 2.0**64), stream[0]
-        for node in range(model.size):
+        for node in range(tables.size):
             counter += GAMMA
             state[node] ^= mix(counter) < threshold
         stream[0] = counter
     if opening.flip_one:
-        state[split(next_word(stream), model.size)[0]] ^= 1
+        state[split(next_word(stream), tables.size)[0]] ^= 1
     ones = np.uint32(0)
-    for node in range(model.size):
+    for node in range(tables.size):
         ones = np.uint32(ones + state[node])
     run["begun"], run["ones"], run["ticks"], run["span"] = 1, ones, 0, 0
     run["work"], run["skipping"], run["credit"], run["patience"] = 0, 0, 0, 1
 
 
 @inline
-def _step(model: Model, work: Work, by_updates: bool) -> float:
+def _step(tables: Tables, work: Work, by_updates: bool) -> float:
     """Advance a little with whichever kernel has lately been the cheaper, and return the cost.
 
     The choice looks only at the past, so it leaves the law of the run unchanged.
     """
     run, cost = work.status[0], 0.0
-    if model.hub >= 0:
-        leap_on_star(model, work, by_updates)
+    if tables.hub >= 0:
+        leap_on_star(tables, work, by_updates)
         return STAR_STEP_COST
     if run["skipping"]:
         while run["skipping"] and run["frontier"] and cost < 8 * BLOCK:
-            covered, spent = attempt_on_frontier(model, work, by_updates)
-            run["credit"] = min(run["credit"] + covered - spent, model.switch_cost)
+            covered, spent = attempt_on_frontier(tables, work, by_updates)
+            run["credit"] = min(run["credit"] + covered - spent, tables.switch_cost)
             run["skipping"] = run["credit"] >= 0
             cost += spent
         return cost
-    count = min(BLOCK, 16 * model.size)  # a run on a tiny network would waste most of a block
-    flips = attempt_block(model, work, count, by_updates)
-    run["credit"] = max(run["credit"] + count - flips * model.flip_cost, 0.0)
-    if run["credit"] > run["patience"] * model.switch_cost:
-        find_frontier(model, work)
+    count = min(BLOCK, 16 * tables.size)  # a run on a tiny network would waste most of a block
+    flips = attempt_block(tables, work, count, by_updates)
+    run["credit"] = max(run["credit"] + count - flips * tables.flip_cost, 0.0)
+    if run["credit"] > run["patience"] * tables.switch_cost:
+        find_frontier(tables, work)
         run["skipping"] = 1
         run["patience"] *= 2  # so that a wrong guess is not made over and over
-        return count + model.switch_cost
+        return count + tables.switch_cost
     return count
 
 
 @kernel
 def _run_slice(
-    model: Model, opening: Opening, work: Work, by_updates: bool, first: int, rows: Floats
+    tables: Tables, opening: Opening, work: Work, by_updates: bool, first: int, rows: Floats
 ) -> int:
     """Work on `rows` for one slice, and return how many are complete."""
     run, spent = work.status[0], 0.0
     while run["finished"] < len(rows) and spent < SLICE:
         if not run["begun"]:
-            _begin(model, opening, work, first + run["finished"])
-            cost = 50 + model.size / 8
-        elif 0 < run["ones"] < model.size:
-            cost = _step(model, work, by_updates)
+            _begin(tables, opening, work, first + run["finished"])
+            cost = 50 + tables.size / 8
+        elif 0 < run["ones"] < tables.size:
+            cost = _step(tables, work, by_updates)
         else:
             if by_updates:
                 elapsed = run["ticks"] + poisson(work.stream, run["span"])
@@ -143,11 +143,11 @@ def _run_slice(
 
 
 @kernel
-def advance(model: Model, opening: Opening, work: Work, attempts: int) -> None:
+def advance(tables: Tables, opening: Opening, work: Work, attempts: int) -> None:
     """Make `attempts` more attempts in run 0, skipping none, or stop at consensus."""
     run = work.status[0]
     if not run["begun"]:
-        _begin(model, opening, work, 0)
-    while attempts > 0 and 0 < run["ones"] < model.size:
-        attempt_block(model, work, min(attempts, BLOCK), False)
+        _begin(tables, opening, work, 0)
+    while attempts > 0 and 0 < run["ones"] < tables.size:
+        attempt_block(tables, work, min(attempts, BLOCK), False)
         attempts -= BLOCK

@@ -6,11 +6,11 @@ the stages that read tables the cache misses overlap.
 
 import numpy as np
 
-from .._jit import inline
-from .._neighbours import implied, implied_count, neighbour, reweigh
-from .._random import GAMMA, HALF, LOW, mix, split
-from .._types import Bytes
-from .model import Model, Work
+from .._base.jit import inline
+from .._base.random import GAMMA, HALF, LOW, mix, split
+from .._base.types import Bytes
+from .._network.neighbours import implied, implied_count, neighbour, reweigh
+from ._tables import Tables, Work
 
 # Each attempt leaves a byte of these flags in `work.seen`.
 _TARGET_ONE, _SOURCE_ONE, _VOID = 1, 2, 4
@@ -19,48 +19,48 @@ _EVEN_BYTES = np.uint64(0x00FF00FF00FF00FF)
 
 
 @inline
-def attempt_block(model: Model, work: Work, count: int, by_updates: bool) -> int:
+def attempt_block(tables: Tables, work: Work, count: int, by_updates: bool) -> int:
     """Make `count` attempts, or fewer if they reach consensus, and return the number of flips."""
-    _draw_pairs(model, work, count)
+    _draw_pairs(tables, work, count)
     # Constant arguments make the compiler write a loop without tests for each case.
-    if model.pace < 1:
-        _draw_voids(model, work, count)
-        _apply_by_rule(model, work, count, True)
+    if tables.pace < 1:
+        _draw_voids(tables, work, count)
+        _apply_by_rule(tables, work, count, True)
     else:
-        _apply_by_rule(model, work, count, False)
+        _apply_by_rule(tables, work, count, False)
     run, seen, both = work.status[0], work.seen, _TARGET_ONE | _SOURCE_ONE
     gains = _tally(seen, count, both, _SOURCE_ONE)
     losses = _tally(seen, count, both | _VOID, _TARGET_ONE)
     run["ones"] += gains - losses
-    if run["ones"] == 0 or run["ones"] == model.size:  # stop the clock at the last flip
+    if run["ones"] == 0 or run["ones"] == tables.size:  # stop the clock at the last flip
         while not (seen[count - 1] & both == _SOURCE_ONE or seen[count - 1] == _TARGET_ONE):
             count -= 1
     run["ticks"] += count
-    if by_updates and model.pace < 1:
-        chooser = _TARGET_ONE if model.chooser_copies else _SOURCE_ONE
-        slower = chooser * model.chooser_copies
+    if by_updates and tables.pace < 1:
+        chooser = _TARGET_ONE if tables.chooser_copies else _SOURCE_ONE
+        slower = chooser * tables.chooser_copies
         run["ticks"] -= _tally(seen, count, _VOID | chooser, _VOID | slower)
     return gains + losses
 
 
 @inline
-def _draw_pairs(model: Model, work: Work, count: int) -> None:
+def _draw_pairs(tables: Tables, work: Work, count: int) -> None:
     """Fill `work.choosers` and `work.chosen`, from one random word a pair."""
-    table, words, drawn = model.neighbours, work.words, work.drawn
+    table, words, drawn = tables.neighbours, work.words, work.drawn
     choosers, chosen = work.choosers, work.chosen
-    choices, counter = len(model.pairs) or model.size, work.stream[0]
+    choices, counter = len(tables.pairs) or tables.size, work.stream[0]
     for i in range(count):
         counter += GAMMA
         choosers[i], words[i] = split(mix(counter), choices)
-    if len(model.chooser.keep):
+    if len(tables.chooser.keep):
         for i in range(count):
             counter += GAMMA
-            choosers[i] = reweigh(model.chooser, choosers[i], mix(counter))
+            choosers[i] = reweigh(tables.chooser, choosers[i], mix(counter))
     work.stream[0] = counter
 
-    if len(model.pairs):
+    if len(tables.pairs):
         for i in range(count):
-            drawn[i] = model.pairs[choosers[i]]
+            drawn[i] = tables.pairs[choosers[i]]
         for i in range(count):
             choosers[i], chosen[i] = drawn[i] & LOW, drawn[i] >> HALF
     elif len(table.others) == 0:
@@ -75,15 +75,15 @@ def _draw_pairs(model: Model, work: Work, count: int) -> None:
             drawn[i] = table.rows[choosers[i]]
         for i in range(count):
             chosen[i] = (drawn[i] & LOW) + split(words[i], drawn[i] >> HALF)[0]
-        if not model.late_lookup:
+        if not tables.late_lookup:
             for i in range(count):
                 chosen[i] = table.others[chosen[i]]
 
 
 @inline
-def _draw_voids(model: Model, work: Work, count: int) -> None:
+def _draw_voids(tables: Tables, work: Work, count: int) -> None:
     """Mark the attempts that are void if their chooser turns out to be in the slower state."""
-    threshold, counter = np.uint64(model.pace * 2.0**64), work.stream[0]
+    threshold, counter = np.uint64(tables.pace * 2.0**64), work.stream[0]
     for i in range(count):
         counter += GAMMA
         work.seen[i] = _VOID * (mix(counter) >= threshold)
@@ -91,20 +91,20 @@ def _draw_voids(model: Model, work: Work, count: int) -> None:
 
 
 @inline
-def _apply_by_rule(model: Model, work: Work, count: int, selective: bool) -> None:
-    if model.chooser_copies:
-        _apply(model, work, count, selective, True)
+def _apply_by_rule(tables: Tables, work: Work, count: int, selective: bool) -> None:
+    if tables.chooser_copies:
+        _apply(tables, work, count, selective, True)
     else:
-        _apply(model, work, count, selective, False)
+        _apply(tables, work, count, selective, False)
 
 
 @inline
-def _apply(model: Model, work: Work, count: int, selective: bool, chooser_copies: bool) -> None:
+def _apply(tables: Tables, work: Work, count: int, selective: bool, chooser_copies: bool) -> None:
     """Copy along each pair, and note both states, so that counting can be left to vector code."""
-    state, seen, others = work.state, work.seen, model.neighbours.others
+    state, seen, others = work.state, work.seen, tables.neighbours.others
     for i in range(count):
         chooser, chosen = work.choosers[i], work.chosen[i]
-        if model.late_lookup:
+        if tables.late_lookup:
             chosen = others[chosen]
         target, source = (chooser, chosen) if chooser_copies else (chosen, chooser)
         old, new = state[target], state[source]

@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import frozen
-from .._neighbours import Alias, Neighbours, build_alias, build_neighbours
-from .._process import Process
-from .._random import HALF
-from .._types import Bytes, Floats, Indices, Words
+from .._base.jit import frozen
+from .._base.random import HALF
+from .._base.types import Bytes, Floats, Indices, Words
+from .._model.rates import Rates
+from .._network.neighbours import Alias, Neighbours, build_alias, build_neighbours
 
 BLOCK = 512  # attempts drawn at once; the buffers then fit the first-level cache
 _LARGE_STAR = 128
 _CACHED_LINK_ENDS = 200_000
 
 
-class Model(NamedTuple):
+class Tables(NamedTuple):
     """What does not change during a run."""
 
     size: int
@@ -74,55 +74,54 @@ class Work(NamedTuple):
     rank: Indices  # of a node in `frontier`
 
 
-def new_work(model: Model) -> Work:
-    """Allocate for `model`. The last three arrays are touched only if a run skips."""
+def new_work(tables: Tables) -> Work:
+    """Allocate for `tables`. The last three arrays are touched only if a run skips."""
     return Work(
         np.zeros(1, STATUS),
         np.zeros(16, np.uint64),  # padded, so that no two threads write to one cache line
-        np.zeros(model.size, np.uint8),
+        np.zeros(tables.size, np.uint8),
         np.empty(BLOCK, np.uint64),
         np.empty(BLOCK, np.uint64),
         np.empty(BLOCK, np.uint32),
         np.empty(BLOCK, np.uint32),
         np.empty(BLOCK, np.uint8),
-        np.empty(model.size, np.uint32),
-        np.empty(model.size, np.uint32),
-        np.empty(model.size, np.uint32),
+        np.empty(tables.size, np.uint32),
+        np.empty(tables.size, np.uint32),
+        np.empty(tables.size, np.uint32),
     )
 
 
-def build_model(process: Process) -> Model:
-    """Build the tables for `process`."""
-    network, size = process.network, len(process.network)
-    rows, reverse = network._outgoing, network._incoming
-    if process.rule == "voter":
-        rows, reverse = reverse, rows
-    neighbours = build_neighbours(rows, network._blocks, rows.weights)
-    strengths = network._out_strengths
-    uneven = process.rule == "link" and strengths.min() < strengths.max()
-    activity = strengths / strengths.mean() if uneven else None
-    plain = not network.weighted and network._blocks is None
-    by_pairs = uneven and plain
-    pairs: Any = rows.others.astype(np.uint64) << HALF | rows.owners() if by_pairs else []
+def build_tables(rates: Rates) -> Tables:
+    """Build the tables for a process."""
+    choices, size = rates.choices, rates.size
+    neighbours, strengths = build_neighbours(choices), choices.in_strengths
+    lengths, ends = (neighbours.rows >> HALF).astype(np.int64), len(neighbours.others)
+    uneven = rates.rule.by_links and strengths.min() < strengths.max()
+    activity = rates.activity if uneven else None
+    plain = choices.all_stored and not choices.weighted
+    pairs: Any = []
+    if by_pairs := uneven and plain:
+        pairs = np.repeat(np.arange(size, dtype=np.uint64), lengths)
+        pairs |= neighbours.others.astype(np.uint64) << HALF
     peak = 1.0 if activity is None else float(activity.max())
-    lengths = rows.lengths().astype(np.float64)
-    typical_degree = float((lengths * lengths).sum() / max(len(rows.others), 1))
-    is_star = not (network.directed or network.weighted) and (
-        network.link_count == strengths.max() == size - 1
+    typical_degree = float(np.sum(lengths.astype(np.float64) ** 2) / max(ends, 1))
+    is_star = not (choices.directed or choices.weighted) and (
+        choices.count == strengths.max() == size - 1
     )
-    large_star = is_star and process.rule == "invasion" and size >= _LARGE_STAR
-    return Model(
+    large_star = is_star and rates.rule.degree_power < 0 and size >= _LARGE_STAR
+    reverse = choices.reversed()
+    return Tables(
         size=size,
-        chooser_copies=process.rule == "voter",
-        pace=process._pace,
+        chooser_copies=rates.rule.chooser_copies,
+        pace=rates.pace,
         neighbours=neighbours,
         pairs=frozen(pairs, np.uint64),
         chooser=build_alias(None if by_pairs else activity),
-        late_lookup=plain and not by_pairs and len(rows.others) < _CACHED_LINK_ENDS,
-        choosers_of=build_neighbours(reverse, None, None) if network.directed else neighbours,
+        late_lookup=plain and not by_pairs and ends < _CACHED_LINK_ENDS,
+        choosers_of=build_neighbours(reverse, weighted=False) if choices.directed else neighbours,
         activity=frozen([] if activity is None else activity, np.float64),
         peak=peak,
         flip_cost=(30 + 8 * typical_degree) * peak,
-        switch_cost=np.inf if network._blocks else 2 * size + len(rows.others) / 4,
+        switch_cost=2 * size + ends / 4 if choices.all_stored else np.inf,
         hub=int(strengths.argmax()) if large_star else -1,
     )

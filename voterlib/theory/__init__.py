@@ -21,7 +21,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _checks
+from .._base.types import Floats
+from .._model.initial import Density, Fixed, Initial, Start, require_possible
+from .._model.observables import Densities, Trajectory, check_times
+from .._model.process import Process, rates_and_start, rates_of
+from .._model.questions import check_clock, check_given, missing_question
+from .._model.rates import Rates
 from ._formulas import (
     Scaling,
     bipartite_densities,
@@ -34,10 +39,6 @@ from ._formulas import (
     time_scaling,
     weighted_density,
 )
-from ._initial import Density, Fixed, Initial, Start, parse_initial, require_possible
-from ._process import Process, check_process
-from ._trajectory import Densities, Trajectory, check_times
-from ._types import Floats
 
 __all__ = [
     "Scaling",
@@ -62,22 +63,39 @@ __all__ = [
 
 
 def effective_size(process: Process) -> float:
-    """N_eff: N mu_1^2 / mu_2 (voter, Eq. 51), N mu_1 mu_-1 (invasion, Eq. 60) or N (link)."""
-    influence = check_process(process)._influence()
-    return float(1 / np.sum(influence**2 * _copying_rates(process)))
+    """N_eff: N mu_1^2 / mu_2 (voter, Eq. 51), N mu_1 mu_-1 (invasion, Eq. 60) or N (link).
+
+    Examples
+    --------
+    >>> round(vl.theory.effective_size(vl.Process(vl.graphs.star(100))), 2)
+    3.96
+    """
+    return _effective_size(rates_of(process))
 
 
 def scaled_selection(process: Process) -> float:
     """alpha: s N_eff for the voter rule, and s N for the other two, with s = ln r.
 
     The preprint's Sec. VII has s N_eff for invasion too; its Eq. 80 gives s N, which is right.
+
+    Examples
+    --------
+    >>> process = vl.Process(vl.graphs.star(99), rule="invasion", fitness=1.01)
+    >>> round(vl.theory.scaled_selection(process), 3)
+    0.995
     """
-    return _selected_size(process) * math.log(process.fitness)
+    return _selected_size(rates_of(process)) * math.log(process.fitness)
 
 
 def conserved_density(process: Process, initial: Initial) -> float:
-    """q: omega_1 (voter), omega_-1 (invasion) or rho (link), averaged over `initial` (Eq. 82)."""
-    q, chance = _starts(process, parse_initial(check_process(process).network, initial))
+    """q: omega_1 (voter), omega_-1 (invasion) or rho (link), averaged over `initial` (Eq. 82).
+
+    Examples
+    --------
+    >>> vl.theory.conserved_density(vl.Process(vl.graphs.star(4)), {0})
+    0.5
+    """
+    q, chance = _starts(*rates_and_start(process, initial))
     return float(chance @ q)
 
 
@@ -86,14 +104,26 @@ def fixation_probability(process: Process, initial: Initial) -> float:
 
     `initial` is as in `voterlib.simulate.fixation_probability`. As in the paper, a float stands
     for q itself, and the scatter of q between random starts is ignored.
+
+    Examples
+    --------
+    >>> process = vl.Process(vl.graphs.complete(100), fitness=1.1)
+    >>> round(vl.theory.fixation_probability(process, "random_mutant"), 4)
+    0.0909
     """
-    q, chance = _starts(process, parse_initial(check_process(process).network, initial))
+    q, chance = _starts(*rates_and_start(process, initial))
     return float(chance @ diffusion_fixation(scaled_selection(process), q))
 
 
 def fixation_by_node(process: Process) -> Floats:
-    """The fixation probability of one mutant at each node, in the order of ``network.nodes``."""
-    return np.asarray(diffusion_fixation(scaled_selection(process), process._influence()))
+    """The fixation probability of one mutant at each node, in the order of ``network.nodes``.
+
+    Examples
+    --------
+    >>> vl.theory.fixation_by_node(vl.Process(vl.graphs.star(2)))
+    array([0.5 , 0.25, 0.25])
+    """
+    return np.asarray(diffusion_fixation(scaled_selection(process), rates_of(process).influence))
 
 
 def fixation_limits(process: Process) -> tuple[Floats, Floats]:
@@ -101,10 +131,17 @@ def fixation_limits(process: Process) -> tuple[Floats, Floats]:
 
     The first holds for alpha much below 1. The second holds for alpha much above 1, and only at
     nodes where it is itself much below 1.
+
+    Examples
+    --------
+    >>> process = vl.Process(vl.graphs.complete(100), fitness=1.1)
+    >>> weak, strong = vl.theory.fixation_limits(process)
+    >>> print(f"{weak[0]:.3f} {strong[0]:.3f}")
+    0.010 0.095
     """
-    if check_process(process).fitness < 1:
+    influence = rates_of(process).influence
+    if process.fitness < 1:
         raise ValueError("These limits need a fitness of at least 1. Use fixation_by_node.")
-    influence = process._influence()
     return influence, scaled_selection(process) * influence
 
 
@@ -114,22 +151,27 @@ def consensus_time(
     """The mean time to consensus, N_eff tau(q, alpha) (Eqs. 25, 27, 36, 52, 60 and 86).
 
     With `given`, it is the mean over the runs that this state wins. The only `clock` is "time".
+
+    Examples
+    --------
+    >>> round(vl.theory.consensus_time(vl.Process(vl.graphs.complete(100)), 0.5), 1)
+    69.3
     """
-    if _checks.clock_name(clock) != "time":
+    if check_clock(clock) != "time":
         raise ValueError(
             "The paper's formulas are in its own time. To count updates, use "
             "voterlib.exact.consensus_time or voterlib.simulate.consensus_time."
         )
-    start, given = parse_initial(check_process(process).network, initial), _checks.winner(given)
+    (rates, start), given = rates_and_start(process, initial), check_given(given)
     require_possible(start, given)
-    (q, chance), alpha = _starts(process, start), scaled_selection(process)
+    (q, chance), alpha = _starts(rates, start), scaled_selection(process)
     if given is not None and len(q) > 1:  # weigh each start by its chance of that outcome
         signed, share = (alpha, q) if given else (-alpha, 1 - q)
         against = min(signed, 0) * (1 - share)
         chance = chance * diffusion_fixation(abs(alpha), share) * np.exp(against - against.max())
         chance /= chance.sum()
     # This speed keeps the drift at up - down for any fitness. It is 1 without selection.
-    speed = process._down * special.exprel(math.log(process.fitness))
+    speed = rates.selection.down * special.exprel(math.log(process.fitness))
     return float(effective_size(process) / speed * chance @ diffusion_time(alpha, q, given=given))
 
 
@@ -148,34 +190,44 @@ def trajectory(
     never reach consensus, and with selection they hold only while t is well below N_eff.
     The two sides of a graph from `complete_bipartite` or `two_clique` are told apart; any other
     network is known only by its degrees.
+
+    Examples
+    --------
+    >>> star = vl.Process(vl.graphs.star(4))
+    >>> vl.theory.trajectory(star, {0}, times=[0, 1, 10]).density.round(3)
+    array([0.2  , 0.459, 0.5  ])
     """
     from ._mean_field import mean_densities  # scipy.integrate is slow to import
 
-    start = parse_initial(check_process(process).network, initial)
+    rates, start = rates_and_start(process, initial)
     densities, grid = Densities(process, groups, degrees, moments), check_times(times)
-    size = len(process.network)
+    size = rates.size
     uniform = start.rho if isinstance(start, Density) else 1 / size
     means = start.ones.astype(np.float64) if isinstance(start, Fixed) else np.full(size, uniform)
-    values = mean_densities(process, means, densities.weights, grid)
+    values = mean_densities(rates, means, densities.weights, grid)
     return densities.trajectory(grid, values, None, None)
 
 
-def _copying_rates(process: Process) -> Floats:
+def _copying_rates(rates: Rates) -> Floats:
     """Each node's total rate of copying, in mean field."""
-    strengths = process.network._in_strengths
-    return np.ones(len(strengths)) if process.rule == "voter" else strengths / strengths.mean()
+    strengths = rates.links.in_strengths
+    return rates.activity if rates.rule.chooser_copies else strengths / strengths.mean()
 
 
-def _selected_size(process: Process) -> float:
+def _effective_size(rates: Rates) -> float:
+    return float(1 / np.sum(rates.influence**2 * _copying_rates(rates)))
+
+
+def _selected_size(rates: Rates) -> float:
     """The ratio of drift to diffusion, per unit of s."""
-    return effective_size(process) * float(np.sum(process._influence() * _copying_rates(process)))
+    return _effective_size(rates) * float(np.sum(rates.influence * _copying_rates(rates)))
 
 
-def _starts(process: Process, start: Start) -> tuple[Floats, Floats]:
+def _starts(rates: Rates, start: Start) -> tuple[Floats, Floats]:
     """The values that q can start from, and their probabilities."""
     if isinstance(start, Density):
         return np.array([start.rho]), np.ones(1)
-    influence = process._influence()
+    influence = rates.influence
     if isinstance(start, Fixed):
         ones = influence[start.ones].sum()
         return np.array([ones / (ones + influence[~start.ones].sum())]), np.ones(1)
@@ -184,4 +236,4 @@ def _starts(process: Process, start: Start) -> tuple[Floats, Floats]:
 
 
 def __getattr__(name: str) -> object:
-    _checks.missing_question(__name__, name)
+    missing_question(__name__, name)

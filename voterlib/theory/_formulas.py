@@ -9,10 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _checks
-from ._types import Floats
+from .._base import checks
+from .._base.pickling import public_in
+from .._base.types import Floats
+from .._model.questions import check_given
+from .._model.rules import RULES
 
 
+@public_in("voterlib.theory")
 class Scaling(NamedTuple):
     """Growth as ``N ** power * log(N) ** log_power``.
 
@@ -22,6 +26,12 @@ class Scaling(NamedTuple):
         The exponent of N.
     log_power : int
         The exponent of its logarithm, which is 0 except at the degree exponents 2 and 3.
+
+    Examples
+    --------
+    >>> power, log_power = vl.theory.time_scaling(3)
+    >>> power, log_power
+    (1.0, -1)
     """
 
     power: float
@@ -29,17 +39,29 @@ class Scaling(NamedTuple):
 
 
 def diffusion_fixation(alpha: float, q: ArrayLike) -> Any:
-    """F(alpha, q) = (1 - exp(-alpha q)) / (1 - exp(-alpha)), for any alpha (Eqs. 67 and 85)."""
-    alpha, q = _checks.real("alpha", alpha), _density("q", q)
+    """F(alpha, q) = (1 - exp(-alpha q)) / (1 - exp(-alpha)), for any alpha (Eqs. 67 and 85).
+
+    Examples
+    --------
+    >>> vl.theory.diffusion_fixation(2, [0.1, 0.5]).round(3)
+    array([0.21 , 0.731])
+    """
+    alpha, q = checks.real("alpha", alpha), _density("q", q)
     against = np.exp(min(alpha, 0) * (1 - q))
     return _plain(against * _saturating(abs(alpha), q) / _saturating(abs(alpha), 1.0))
 
 
 def regular_fixation(fitness: float, n: int, mutants: ArrayLike = 1) -> Any:
-    """The exact fixation probability of `mutants` among `n` nodes of equal degree (Eq. 66)."""
-    n = _checks.whole("n", n, 1)
+    """The exact fixation probability of `mutants` among `n` nodes of equal degree (Eq. 66).
+
+    Examples
+    --------
+    >>> round(vl.theory.regular_fixation(fitness=2, n=3), 4)  # 4/7
+    0.5714
+    """
+    n = checks.whole("n", n, 1)
     share = _density("mutants / n", np.asarray(mutants) / n)
-    return diffusion_fixation(n * np.log(_checks.real("fitness", fitness, 0)), share)
+    return diffusion_fixation(n * np.log(checks.real("fitness", fitness, 0)), share)
 
 
 def diffusion_time(alpha: float, q: ArrayLike, *, given: int | None = None) -> Any:
@@ -47,8 +69,13 @@ def diffusion_time(alpha: float, q: ArrayLike, *, given: int | None = None) -> A
 
     At alpha = 0 this is Eq. 86, or Eq. 27 if the winner is `given`. Otherwise it is the integral
     that Sec. VII leaves out, by quadrature.
+
+    Examples
+    --------
+    >>> round(vl.theory.diffusion_time(0, 0.5), 4)  # ln 2
+    0.6931
     """
-    alpha, q, given = _checks.real("alpha", alpha), _density("q", q), _checks.winner(given)
+    alpha, q, given = checks.real("alpha", alpha), _density("q", q), check_given(given)
     # Given the winner, the time does not depend on the sign of alpha.
     if given is not None:
         return _plain(_time_to_win(abs(alpha), *((q, 1 - q) if given else (1 - q, q))))
@@ -59,12 +86,24 @@ def diffusion_time(alpha: float, q: ArrayLike, *, given: int | None = None) -> A
 
 
 def complete_graph_time(n: int, rho: ArrayLike, *, given: int | None = None) -> Any:
-    """The neutral consensus time on the complete graph (Eq. 25, or Eq. 27 with `given`)."""
-    return _checks.whole("n", n, 2) * diffusion_time(0, rho, given=given)
+    """The neutral consensus time on the complete graph (Eq. 25, or Eq. 27 with `given`).
+
+    Examples
+    --------
+    >>> round(vl.theory.complete_graph_time(100, 0.5), 1)
+    69.3
+    """
+    return checks.whole("n", n, 2) * diffusion_time(0, rho, given=given)
 
 
 def bipartite_densities(t: ArrayLike, rho_a: float, rho_b: float) -> tuple[Any, Any]:
-    """The two sides' mean densities at time `t`, from `rho_a` and `rho_b` at time 0 (Eq. 29)."""
+    """The two sides' mean densities at time `t`, from `rho_a` and `rho_b` at time 0 (Eq. 29).
+
+    Examples
+    --------
+    >>> np.round(vl.theory.bipartite_densities(1, rho_a=1, rho_b=0), 3)
+    array([0.568, 0.432])
+    """
     a, b = _density("rho_a", rho_a), _density("rho_b", rho_b)
     half_gap = (a - b) / 2 * np.exp(-2 * _time(t))
     return _plain((a + b) / 2 + half_gap), _plain((a + b) / 2 - half_gap)
@@ -74,14 +113,25 @@ def bipartite_time(a: int, b: int, omega: ArrayLike) -> Any:
     """The voter model's consensus time on the complete bipartite graph (Eq. 36).
 
     It needs both sides to be large: on a star it misses a term ln b.
+
+    Examples
+    --------
+    >>> round(vl.theory.bipartite_time(100, 300, omega=0.5), 1)
+    207.9
     """
-    a, b = _checks.whole("a", a, 1), _checks.whole("b", b, 1)
+    a, b = checks.whole("a", a, 1), checks.whole("b", b, 1)
     return 4 * a * b / (a + b) * diffusion_time(0, omega)
 
 
 def weighted_density(t: ArrayLike, omega: float, *, s: float = 0.0) -> Any:
-    """The voter model's omega at time `t`, from `omega` at time 0, without noise (Eq. 72)."""
-    growth = _checks.real("s", s) * _time(t)
+    """The voter model's omega at time `t`, from `omega` at time 0, without noise (Eq. 72).
+
+    Examples
+    --------
+    >>> vl.theory.weighted_density([0, 10], 0.5, s=0.1).round(3)
+    array([0.5  , 0.731])
+    """
+    growth = checks.real("s", s) * _time(t)
     return _plain(special.expit(special.logit(_density("omega", omega)) + growth))
 
 
@@ -89,8 +139,13 @@ def degree_class_density(t: ArrayLike, omega: float, rho_k: float, *, s: float =
     """The voter model's rho_k at time `t`, from `omega` and `rho_k` at time 0 (Eqs. 49 and 74).
 
     The preprint's Eq. 74 multiplies by a factor that should divide; this is the corrected form.
+
+    Examples
+    --------
+    >>> vl.theory.degree_class_density([0, 1, 10], omega=0.5, rho_k=1).round(3)
+    array([1.   , 0.684, 0.5  ])
     """
-    t, start, s = _time(t), _density("omega", omega), _checks.real("s", s, -1)
+    t, start, s = _time(t), _density("omega", omega), checks.real("s", s, -1)
     with np.errstate(divide="ignore"):
         log_divisor = np.logaddexp(np.log(start), np.log1p(-start) - s * t)
     gap = (start - _density("rho_k", rho_k)) * np.exp(-t - log_divisor)
@@ -102,11 +157,17 @@ def time_scaling(exponent: float, rule: str = "voter") -> Scaling:
 
     For the voter rule below exponent 2 the preprint has O(1). Its own cutoff, a largest degree
     of order N, gives the power 2 - exponent, which is returned here.
+
+    Examples
+    --------
+    >>> vl.theory.time_scaling(1.5, rule="invasion")
+    Scaling(power=1.5, log_power=0)
     """
-    nu = _checks.real("exponent", exponent, 1)
-    if _checks.one_of("rule", rule, ("voter", "invasion", "link")) == "link":
+    nu = checks.real("exponent", exponent, 1)
+    degree_power = RULES[checks.one_of("rule", rule, RULES)].degree_power
+    if degree_power == 0:
         return Scaling(1.0, 0)
-    if rule == "invasion":
+    if degree_power < 0:
         return Scaling(max(1.0, 3 - nu), int(nu == 2))
     if nu <= 2:
         return Scaling(2 - nu, 2 * (nu == 2))

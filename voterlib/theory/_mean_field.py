@@ -7,26 +7,25 @@ graphs also keep the number of links between and within their two sides.
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from ._network import Network
-from ._process import Process
-from ._types import Floats, Ints
+from .._base.types import Floats
+from .._model.rates import Rates
+from .._network.sides import side_mixing
 
 
-def mean_densities(process: Process, start: Floats, weights: Floats, times: Floats) -> Floats:
+def mean_densities(rates: Rates, start: Floats, weights: Floats, times: Floats) -> Floats:
     """Each row of `weights` applied to the nodes' mean states, at each of `times`."""
-    network = process.network
-    copier, source = process._rate_factors()
-    side, mixing = _sides(network)
+    links, (up, down) = rates.links, rates.selection
+    side, mixing = side_mixing(links)
     # Nodes that share a side, a rate of copying and a start obey one equation.
-    traits = np.column_stack([side, np.round(copier * network._in_strengths, 14), start])
+    traits = np.column_stack([side, np.round(rates.copier * links.in_strengths, 14), start])
     classes, member = np.unique(traits, axis=0, return_inverse=True)
     class_side, rate, first = classes[:, 0].astype(np.int64), classes[:, 1], classes[:, 2]
-    pull = np.bincount(member.ravel(), source * network._out_strengths)
+    pull = np.bincount(member.ravel(), rates.source * links.out_strengths)
 
     def change(_: float, rho: Floats) -> Floats:
         ones = (mixing @ np.bincount(class_side, pull * rho))[class_side]
         zeros = (mixing @ np.bincount(class_side, pull * (1 - rho)))[class_side]
-        return np.asarray(rate * (process._up * ones * (1 - rho) - process._down * zeros * rho))
+        return np.asarray(rate * (up * ones * (1 - rho) - down * zeros * rho))
 
     path = first[:, None]
     if times[-1] > 0:
@@ -38,15 +37,3 @@ def mean_densities(process: Process, start: Floats, weights: Floats, times: Floa
             raise RuntimeError(f"The rate equations did not integrate: {solution.message}")
         path = solution.y
     return np.asarray(np.array([np.bincount(member.ravel(), row) for row in weights]) @ path)
-
-
-def _sides(network: Network) -> tuple[Ints, Floats]:
-    """Each node's side, and the link weight expected between sides per unit of both degrees."""
-    side, blocks = np.zeros(len(network), dtype=np.int64), network._blocks
-    if blocks is None or blocks.split == len(network):
-        return side, np.array([[1 / network._in_strengths.sum()]])
-    side[blocks.split :] = 1
-    ends = np.bincount(side, network._in_strengths)
-    across = ends[0] if blocks.kind == "bipartite" else len(network._incoming.others) / 2
-    links = np.array([[ends[0] - across, across], [across, ends[1] - across]])
-    return side, links / np.outer(ends, ends)

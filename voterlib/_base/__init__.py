@@ -1,0 +1,1 @@
+"""What every layer uses: argument checks, types, warnings, pickling, compilation and randomness."""

@@ -1,0 +1,90 @@
+"""`Rates`: a process as the engines see it, with no labels and no names.
+
+All rules are one model. With w[y, x] the weight of y -> x, node x copies y at the neutral rate
+
+    c(x, y) = w[y, x] * copier[x] * source[y],
+
+where the rule sets the two per-node factors, and `selection` says how fitness changes c.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from .._base.types import Floats
+from .._network.links import Links
+from .rules import Rule, Selection
+
+_Built = TypeVar("_Built")
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Arrays are computed when they are read: on a large network, keeping them would cost more."""
+
+    links: Links
+    rule: Rule
+    fitness: float
+    _built: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return self.links.size
+
+    @property
+    def selection(self) -> Selection:
+        """How fitness changes the neutral rates."""
+        return self.rule.selection(self.fitness)
+
+    @property
+    def pace(self) -> float:
+        """The rate of the slower kind of flip, over that of the faster."""
+        return min(self.fitness, 1 / self.fitness)
+
+    @property
+    def copier(self) -> Floats:
+        """Each node's factor in c when it copies."""
+        strengths = self.links.in_strengths
+        if self.rule.by_links:
+            return np.full(self.size, 1 / strengths.mean())
+        return 1 / strengths if self.rule.chooser_copies else np.ones(self.size)
+
+    @property
+    def source(self) -> Floats:
+        """Each node's factor in c when it is copied."""
+        return 1 / self.links.out_strengths if self.rule.degree_power < 0 else np.ones(self.size)
+
+    @property
+    def influence(self) -> Floats:
+        """Each node's weight in the conserved density: exact (Eq. 15) unless links are directed."""
+        weights = self.source / self.copier * (self.links.out_strengths / self.links.in_strengths)
+        return np.asarray(weights / weights.sum(), dtype=np.float64)
+
+    @property
+    def choices(self) -> Links:
+        """The links, turned so that a chooser draws from its own row."""
+        return self.links if self.rule.chooser_copies else self.links.reversed()
+
+    @property
+    def activity(self) -> Floats:
+        """The rate at which each node chooses, without selection. Its mean is 1."""
+        strengths = self.choices.in_strengths
+        return strengths / strengths.mean() if self.rule.by_links else np.ones(self.size)
+
+    @property
+    def update_rates(self) -> Floats:
+        """The clock of elementary updates: row v holds each node's rate while it is in state v."""
+        up, down = self.selection
+        return np.outer([up, down] if self.rule.chooser_copies else [down, up], self.activity)
+
+    def once(self, build: Callable[["Rates"], _Built]) -> _Built:
+        """``build(self)``, kept for as long as the process lives. Engines keep nothing else."""
+        if build not in self._built:
+            self._built[build] = build(self)
+        return cast(_Built, self._built[build])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rates, (self.links, self.rule, self.fitness)  # workers build their own tables

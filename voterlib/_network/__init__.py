@@ -1,0 +1,1 @@
+"""`Network`, and the `Links` through which the layers above read it."""

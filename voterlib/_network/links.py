@@ -1,0 +1,86 @@
+"""`Links`: one interface to a network's links, stored or implied. Nodes are positions here."""
+
+from dataclasses import astuple
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.pickling import State
+from .._base.types import Floats, Ints
+from .components import number_components
+from .storage import Blocks, Rows
+
+MAX_NODES = 10**8
+MAX_LINKS = 10**9  # both directions of each must fit 31-bit offsets
+_MAX_WRITTEN_OUT = 2 * 10**7
+
+
+class Links:
+    """Who can copy whom. Only this folder reads `rows` and `blocks`.
+
+    Row x lists the nodes that x can copy, apart from those that `blocks` implies.
+    """
+
+    def __init__(self, rows: Rows, directed: bool, blocks: Blocks | None = None) -> None:
+        self.rows, self.directed, self.blocks = rows, directed, blocks
+        self.size = rows.size
+        self.weighted = rows.weights is not None
+        self.all_stored = blocks is None
+
+    @property
+    def count(self) -> int:
+        """The number of links, parallel and implied ones included."""
+        implied = 0 if self.blocks is None else int(self.blocks.degrees(self.size).sum())
+        return (len(self.rows.others) + implied) // (1 if self.directed else 2)
+
+    @cached_property
+    def in_strengths(self) -> Floats:
+        """The weight of the links along which each node can copy."""
+        return self.rows.totals() + (0.0 if self.blocks is None else self.blocks.degrees(self.size))
+
+    @property
+    def out_strengths(self) -> Floats:
+        """The weight of the links along which each node can be copied."""
+        return self.reversed().in_strengths
+
+    @cached_property
+    def components(self) -> NDArray[np.int32]:
+        """The number of each node's (strong) component."""
+        return number_components(self.rows, self.directed, self.blocks)
+
+    def reversed(self) -> "Links":
+        """The same links, pointing the other way."""
+        return self._transposed if self.directed else self
+
+    def listed(self) -> tuple[Ints, Ints, Floats | None]:
+        """Tails, heads and weights of all links, undirected ones once."""
+        tails, heads, weights = self.rows.listed(once=not self.directed)
+        if self.blocks is None:
+            return tails, heads, weights
+        if self.count > _MAX_WRITTEN_OUT:
+            raise ValueError(
+                f"This network has {self.count:,} links, too many to write out (the limit "
+                f"is {_MAX_WRITTEN_OUT:,}). Pass it to Process as it is, or build a smaller one."
+            )
+        left, right = self.blocks.pairs(self.size)
+        return np.concatenate([left, tails]), np.concatenate([right, heads]), None
+
+    def state(self) -> State:
+        """Plain values from which `from_state` builds these links again."""
+        rows = self.rows.offsets, self.rows.others, self.rows.weights
+        return dict(rows=rows, directed=self.directed, blocks=self.blocks and astuple(self.blocks))
+
+    @classmethod
+    def from_state(cls, state: State) -> Self:
+        """The reverse of `state`."""
+        blocks = state["blocks"] and Blocks(*state["blocks"])
+        return cls(Rows(*state["rows"]), state["directed"], blocks)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Links.from_state, (self.state(),)  # workers derive the rest again
+
+    @cached_property
+    def _transposed(self) -> "Links":
+        return Links(self.rows.transposed(), directed=True)

@@ -1,0 +1,1 @@
+"""What `simulate` and `dual` share: spreading runs, stopping, and the `Estimate`."""
