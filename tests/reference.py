@@ -23,6 +23,7 @@ def run(graph, rule, fitness, ones, rng: random.Random):
             (source,) = rng.choices(nodes, rates)
             copier = rng.choice(list(graph[source]))
         else:
+            assert rule == "link"
             rates = [strength[u] * len(nodes) / len(arrows) for u, _ in arrows]
             ((source, copier),) = rng.choices(arrows, rates)
         state[copier] = state[source]

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import voterlib as vl
+from voterlib._model import rules
 
-RULES = ["voter", "invasion", "link"]
+RULES = list(rules.RULES)
 each_rule = pytest.mark.parametrize("rule", RULES)
 
 

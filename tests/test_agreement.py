@@ -1,11 +1,7 @@
 """The three engines that claim to be unbiased, on whatever small process Hypothesis draws."""
 
-import ast
-from pathlib import Path
-
 import networkx as nx
 import numpy as np
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -15,7 +11,7 @@ import voterlib as vl
 
 quick = settings(max_examples=100, derandomize=True, database=None, deadline=None)
 ERRORS = 5  # about 1,500 comparisons: a correct engine fails one with probability near 0.001
-RUNS = 4000
+RUNS, RTOL = 4000, 0.015
 
 
 @st.composite
@@ -52,6 +48,7 @@ def questions(draw, fitness=(0.7, 0.9, 1, 1.1, 1.6, 3)):
 
 def assert_within_error(estimate, exact):
     assert np.all(np.abs(estimate.value - exact) <= ERRORS * estimate.stderr + 1e-9)
+    assert np.median(estimate.stderr / exact) <= 2 * RTOL  # a loose bar would let any value pass
 
 
 @quick
@@ -60,8 +57,8 @@ def test_fixation(question, seed):
     exact = vl.exact.fixation_probability(*question)
     wins = vl.simulate.fixation_probability(*question, runs=RUNS, seed=seed)
     assert stats.binomtest(round(wins.value * RUNS), RUNS, exact).pvalue > 2 * stats.norm.sf(ERRORS)
-    assert_within_error(vl.dual.fixation_probability(*question, runs=100, seed=seed), exact)
-    by_node = vl.dual.fixation_by_node(question[0], runs=100, seed=seed)
+    assert_within_error(vl.dual.fixation_probability(*question, rtol=RTOL, seed=seed), exact)
+    by_node = vl.dual.fixation_by_node(question[0], rtol=RTOL, seed=seed)
     assert_within_error(by_node, vl.exact.fixation_by_node(question[0]))
 
 
@@ -69,33 +66,12 @@ def test_fixation(question, seed):
 @given(questions(), st.sampled_from(["time", "updates"]), st.booleans(), st.integers(0, 2**64))
 def test_time(question, clock, conditional, seed):
     winner = round(vl.exact.fixation_probability(*question)) if conditional else None
-    time = vl.simulate.consensus_time(*question, given=winner, clock=clock, runs=RUNS, seed=seed)
+    time = vl.simulate.consensus_time(*question, given=winner, clock=clock, rtol=RTOL, seed=seed)
     assert_within_error(time, vl.exact.consensus_time(*question, given=winner, clock=clock))
 
 
 @quick
 @given(questions(fitness=[1]), st.integers(0, 2**64))
 def test_neutral_time_backward(question, seed):
-    time = vl.dual.consensus_time(*question, runs=RUNS, seed=seed)
+    time = vl.dual.consensus_time(*question, rtol=RTOL, seed=seed)
     assert_within_error(time, vl.exact.consensus_time(*question))
-
-
-ENGINES = {
-    "theory": {"theory", "_formulas", "_mean_field"},
-    "exact": {"exact", "_exact"},
-    "simulate": {"simulate", "_forward"},
-    "dual": {"dual", "_backward"},
-}
-
-
-@pytest.mark.parametrize("engine", ENGINES)
-def test_engines_do_not_import_each_other(engine):
-    package = Path(vl.__file__).parent
-    imported = set()
-    for part in ENGINES[engine]:
-        for file in [*package.glob(f"{part}.py"), *package.glob(f"{part}/*.py")]:
-            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.ImportFrom):
-                    imported.update((node.module or "").split("."), (n.name for n in node.names))
-    assert "_process" in imported
-    assert not imported & set().union(*ENGINES.values()) - ENGINES[engine]

@@ -32,7 +32,8 @@ def set_docstring(
 ) -> None:
     if what == "property":  # napoleon takes whatever precedes a colon for a type
         lines[:] = [*(inspect.getdoc(obj) or "").splitlines(), ""]
-    lines[:] = [SYMBOL.sub(typeset, line) for line in lines]
+    prose = next((i for i, line in enumerate(lines) if line.startswith(">>>")), None)
+    lines[:prose] = [SYMBOL.sub(typeset, line) for line in lines[:prose]]
 
 
 def skip_tuple_fields(

@@ -65,4 +65,4 @@ def showing(kind: type[Exception]) -> Iterator[None]:
     if not seen:
         raise AssertionError(f"expected {kind.__name__}, but the block gave none")
     for message in seen:
-        print(textwrap.fill(f"{type(message).__name__}: {message}", 88))
+        print(textwrap.fill(f"{kind.__name__}: {message}", 88))

@@ -4,7 +4,7 @@ import pytest
 from support import assert_agrees, each_rule, weighted_digraph
 
 import voterlib as vl
-from voterlib._backward import burn_in
+from voterlib.dual import _burn_in as burn_in
 
 BOTTLENECKS = {
     "barbell": nx.barbell_graph(6, 2),
@@ -36,8 +36,8 @@ def test_a_burn_in_that_is_too_short_is_lengthened(monkeypatch):
     process, plan = vl.Process(BOTTLENECKS["barbell"], fitness=1.1), burn_in.plan
     schedules, job = [], burn_in.BranchingRuns
 
-    def hasty(process, driver):
-        schedule, settled = plan(process, driver)
+    def hasty(rates, driver):
+        schedule, settled = plan(rates, driver)
         return schedule._replace(merge=schedule.merge / 8, spread=schedule.spread / 8), settled
 
     monkeypatch.setattr(burn_in, "plan", hasty)
@@ -51,7 +51,7 @@ def test_a_burn_in_out_of_reach_warns(monkeypatch):
     graph = nx.barbell_graph(5, 0)
     graph[4][5]["weight"] = 1e-9
     process = vl.Process(vl.Network.from_networkx(graph, weight="weight"), fitness=1.1)
-    with pytest.warns(UserWarning, match="Burn-in did not finish.*bottleneck"):
+    with pytest.warns(vl.BurnInWarning, match="Burn-in did not finish.*bottleneck"):
         vl.dual.fixation_probability(process, {0}, runs=8, seed=1)
 
 

@@ -8,12 +8,16 @@ import time
 import networkx as nx
 import numpy as np
 import pytest
+from support import each_rule
 
 import voterlib as vl
 from voterlib import exact
-from voterlib._exact import full, state_count
+from voterlib._model.process import rates_of
+from voterlib.exact import _choice, _full
 
-RULES = ["voter", "invasion", "link"]
+
+def state_count(process):
+    return _choice.state_count(rates_of(process))
 
 
 def close(value):
@@ -56,7 +60,7 @@ def test_neutral_fixation_is_the_conserved_weight(nodes, rule, power):
     assert exact.consensus_time(process, {0, 1}, clock="updates") == close(nodes * time)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@each_rule
 @pytest.mark.parametrize("r", [1e-6, 0.1, 2])
 def test_regular_graphs_follow_the_gamblers_ruin(rule, r):
     process = vl.Process(nx.heawood_graph(), rule, r)
@@ -156,8 +160,8 @@ def test_a_start_at_consensus():
 
 
 def test_solutions_are_kept_and_cannot_be_changed_from_outside(monkeypatch):
-    solves, iterate = [], full.iterate
-    monkeypatch.setattr(full, "iterate", lambda *args: solves.append(1) or iterate(*args))
+    solves, iterate = [], _full.iterate
+    monkeypatch.setattr(_full, "iterate", lambda *args: solves.append(1) or iterate(*args))
     process = vl.Process(irregular(11), fitness=2)
     first = exact.fixation_probability(process, {0})
     exact.fixation_by_node(process)[:] = 0

@@ -8,11 +8,10 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from scipy import sparse
+from support import each_rule
 
 import voterlib as vl
 from voterlib import exact
-
-RULES = ["voter", "invasion", "link"]
 
 
 class Reference:
@@ -43,6 +42,7 @@ class Reference:
                 choices = sum(w[g][k] * (sizes[k] - (k == g)) for k in groups)
                 rate = w[g][h] / choices * self.fitness**source
             else:
+                assert self.rule == "link"
                 links = itertools.product(groups, groups)
                 choices = sum(w[k][m] * sizes[k] * (sizes[m] - (k == m)) for k, m in links)
                 rate = sum(sizes) * w[g][h] / choices * self.fitness**source
@@ -128,13 +128,13 @@ def random_weights(groups, decades, seed):
     return present * 10 ** rng.uniform(-decades, decades, (groups, groups))
 
 
-@pytest.mark.parametrize("rule", RULES)
+@each_rule
 @pytest.mark.parametrize(("fitness", "decades"), [(1, 1), (0.1, 1), (1e-30, 1), (3, 20)])
 def test_small_weighted_directed_networks(rule, fitness, decades):
     check((1,) * 5, random_weights(5, decades, seed=1), rule, fitness, digits=200)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@each_rule
 @pytest.mark.parametrize("fitness", [1e-8, 0.1, 1, 1.5])
 def test_networks_too_large_for_elimination(rule, fitness):
     check((8, 5, 1), random_weights(3, 1, seed=2), rule, fitness)
@@ -145,7 +145,7 @@ def test_a_stiff_network_falls_back_on_elimination():
     check((5, 5, 1), [[1, 1e-14, 1], [1e-14, 1, 1], [1e-14, 1e-14, 0]], "voter", 1.2)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@each_rule
 @pytest.mark.parametrize("fitness", [1e-100, 0.1, 1 - 1e-12, 1, 40])
 @pytest.mark.parametrize("sizes", [(2,), (120,), (1, 40), (12, 1), (4, 7)])
 def test_lumped_chains_even_where_probabilities_underflow(sizes, rule, fitness):

@@ -248,13 +248,13 @@ def test_a_broken_file_is_refused(read, content, message):
     ],
 )
 def test_what_may_surprise_is_reported_once(read, content, message):
-    with pytest.warns(UserWarning, match=message) as caught:
+    with pytest.warns(vl.NetworkWarning, match=message) as caught:
         read(content)
     assert len(caught) == 1
 
 
 def test_a_code_page_is_never_guessed_in_silence(read):
-    with pytest.warns(UserWarning, match="line 2: .*Windows-1252.*Zoë.*encoding="):
+    with pytest.warns(vl.NetworkWarning, match="line 2: .*Windows-1252.*Zoë.*encoding="):
         assert degrees(read(CLEAN.encode("cp1252"), weight=True)) == STRENGTHS
     assert read("Аня,Боря\n".encode("cp1251"), encoding="cp1251").nodes == ("Аня", "Боря")
 
@@ -344,7 +344,7 @@ def test_rows_taken_in_bulk_read_as_they_do_one_by_one(read, monkeypatch, separa
     def outcome(content):
         try:
             network = read(content, weight=True, repeats="sum")
-        except (ValueError, UserWarning) as error:
+        except (ValueError, vl.NetworkWarning) as error:
             return str(error)
         return list(degrees(network).items())
 
@@ -357,7 +357,7 @@ def test_rows_taken_in_bulk_read_as_they_do_one_by_one(read, monkeypatch, separa
     tables = ([header, link, link, row, link] for row in [*rows, header, ["--"] * 3])
     files = ["".join(separator.join(row) + "\n" for row in rows) for rows in tables]
     in_bulk = [*map(outcome, files)]
-    monkeypatch.setattr("voterlib._readers._edge_list._add_plain_rows", lambda *_: 2)
+    monkeypatch.setattr("voterlib._files.edge_list._add_plain_rows", lambda *_: 2)
     assert [*map(outcome, files)] == in_bulk
 
 
@@ -373,7 +373,7 @@ def test_lines_are_counted_through_a_long_file(read):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_size_limit(read, monkeypatch, pack):
-    monkeypatch.setattr("voterlib._readers._source.MAX_BYTES", 10_000)
+    monkeypatch.setattr("voterlib._files.source.MAX_BYTES", 10_000)
     with pytest.raises(ValueError, match="limit is 10,000 bytes"):
         read(pack(b"1 2\n" * 10_000))
 

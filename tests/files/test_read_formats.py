@@ -115,7 +115,7 @@ def test_pajek_names_and_two_modes(read):
     ],
 )
 def test_namesakes_stay_apart(read, content):
-    with pytest.warns(UserWarning, match="named 'Lee'"):
+    with pytest.warns(vl.NetworkWarning, match="named 'Lee'"):
         assert read(content).nodes == (1, 2)
 
 
@@ -137,7 +137,7 @@ def test_graphml_declared_encoding_and_default_weight(read):
         '<graph><node id="Łódź"/><node id="b"/><edge source="Łódź" target="b"/></graph></graphml>'
     ).encode("iso-8859-2")
     assert arcs(read(content, weight=True))["Łódź", "b"] == 2.5
-    with pytest.warns(UserWarning, match="weights were ignored"):
+    with pytest.warns(vl.NetworkWarning, match="weights were ignored"):
         assert not read(content).weighted
 
 

@@ -34,7 +34,7 @@ def test_a_symmetric_matrix_is_undirected_and_weighted():
 
 
 def test_self_loops_go_with_one_warning():
-    with pytest.warns(UserWarning, match="2 self-loop") as caught:
+    with pytest.warns(vl.NetworkWarning, match="2 self-loop") as caught:
         network = vl.Network.from_networkx(nx.Graph([(0, 0), (0, 1), (1, 1)]))
     assert len(caught) == 1
     assert caught[0].filename == __file__
@@ -46,7 +46,7 @@ def test_weights_are_used_only_on_request(recwarn):
     assert not vl.Network.from_networkx(graph).weighted
     assert vl.Network.from_networkx(graph, weight=True).degrees.tolist() == [5, 6, 1]
     assert not recwarn
-    with pytest.warns(UserWarning, match=r"weight='weight'\).*from_networkx\(graph\)"):
+    with pytest.warns(vl.NetworkWarning, match=r"weight='weight'\).*from_networkx\(graph\)"):
         assert vl.Process(graph).network.degrees.tolist() == [1, 2, 1]
 
 

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-import record
+from released import record
 
 RELEASES = [path.parent for path in sorted(record.HERE.glob("*/surface.json"))]
 PICKLES = [path for release in RELEASES for path in sorted(release.glob("*.pickle"))]

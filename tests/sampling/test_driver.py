@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import voterlib as vl
-from voterlib import _driver, _sampling
+from voterlib._sampling import driver, stopping
 
 NETWORK = vl.graphs.scale_free(60, seed=1)
 NEUTRAL, SELECTED = vl.Process(NETWORK), vl.Process(NETWORK, "invasion", 1.1)
@@ -78,8 +78,8 @@ def test_the_default_target_is_one_percent():
 
 
 def test_the_cap_on_effort_warns_and_keeps_the_runs(monkeypatch):
-    monkeypatch.setattr(_sampling, "MAX_WORK", 1e7)
-    with pytest.warns(UserWarning, match="cap on effort.*runs="):
+    monkeypatch.setattr(stopping, "MAX_WORK", 1e7)
+    with pytest.warns(vl.EffortWarning, match="cap on effort.*runs="):
         estimate = vl.simulate.consensus_time(NEUTRAL, 0.5, rtol=1e-5, seed=1)
     assert estimate.runs > 100
     same = vl.simulate.consensus_time(NEUTRAL, 0.5, runs=estimate.runs, seed=1)
@@ -92,7 +92,7 @@ def test_a_bar_appears_only_for_long_work(monkeypatch, quiet, progress, shown):
 
     bars, bar = [], tqdm.tqdm
     monkeypatch.setattr(tqdm, "tqdm", lambda **options: bars.append(options) or bar(**options))
-    monkeypatch.setattr(_driver, "_QUIET_SECONDS", quiet)
+    monkeypatch.setattr(driver, "_QUIET_SECONDS", quiet)
     vl.simulate.runs(NEUTRAL, 0.5, runs=50, workers=1, progress=progress)
     assert [options["total"] for options in bars] == [50] * shown
 

@@ -8,7 +8,7 @@ from scipy import stats
 from support import assert_agrees, each_rule, weighted_digraph
 
 import voterlib as vl
-from voterlib._forward.model import build_model
+from voterlib.simulate._tables import build_tables
 
 KITE = nx.lollipop_graph(3, 2)
 
@@ -68,7 +68,7 @@ def test_labels_and_node_order_change_nothing(labels):
 def with_kernel(network, rule, fitness, **settings):
     """A process that takes a kernel which its size would not have chosen."""
     process = vl.Process(network, rule, fitness)
-    process._built[build_model] = build_model(process)._replace(**settings)
+    process._rates._built[build_tables] = build_tables(process._rates)._replace(**settings)
     return process
 
 
@@ -125,12 +125,11 @@ def test_a_long_ring_against_the_gamblers_ruin():
 
 @each_rule
 def test_early_and_late_lookup_give_the_same_runs(rule):
-    network = vl.graphs.scale_free(200, seed=1)
-    early = with_kernel(network, rule, 1.01, late_lookup=False)
-    first, second = (
-        vl.simulate.runs(process, 0.5, runs=20, seed=1)
-        for process in (early, vl.Process(network, rule, 1.01))
-    )
+    # The link rule looks neighbours up only if all degrees are equal.
+    late = vl.Process(nx.random_regular_graph(4, 200, seed=1), rule, 1.01)
+    assert build_tables(late._rates).late_lookup
+    early = with_kernel(late.network, rule, 1.01, late_lookup=False)
+    first, second = (vl.simulate.runs(process, 0.5, runs=20, seed=1) for process in (early, late))
     assert np.array_equal(first.times, second.times)
 
 

@@ -1,0 +1,45 @@
+"""New pickles name only what is public, carry their format, and leave the caches behind."""
+
+import io
+import pickle
+
+import networkx as nx
+import pytest
+from released.record import samples
+
+import voterlib as vl
+from voterlib._base import pickling
+
+SAMPLES = samples()
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_only_public_names_are_stored(name):
+    modules = set()
+
+    class Spy(pickle.Unpickler):
+        def find_class(self, module, name):
+            modules.add(module)
+            return super().find_class(module, name)
+
+    Spy(io.BytesIO(pickle.dumps(SAMPLES[name]))).load()
+    ours = {module for module in modules if module.startswith("voterlib")}
+    assert ours and ours <= {"voterlib", "voterlib.simulate", "voterlib.theory"}
+
+
+@pytest.mark.parametrize("name", ["plain-network", "process", "wins", "runs", "run"])
+def test_a_format_from_the_future_is_refused(name, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(pickling, "FORMAT", 99)
+        stored = pickle.dumps(SAMPLES[name])
+    with pytest.raises(ValueError, match=r"format 99.*Upgrade voterlib"):
+        pickle.loads(stored)
+
+
+def test_use_does_not_change_a_pickle():
+    process = vl.Process(nx.DiGraph([("a", "b"), ("b", "c"), ("c", "a"), ("a", "c")]), "link")
+    fresh = pickle.dumps(process), pickle.dumps(process._rates)
+    for engine in (vl.theory, vl.exact, vl.simulate, vl.dual):
+        engine.consensus_time(process, {"a"})
+    assert process.network.degrees.tolist() == [2, 1, 1]
+    assert (pickle.dumps(process), pickle.dumps(process._rates)) == fresh
