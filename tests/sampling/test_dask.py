@@ -59,3 +59,11 @@ def test_a_worker_killed_midway_loses_nothing(client):
     remote = vl.simulate.runs(PROCESS, 0.5, runs=300, seed=2, executor=executor)
     assert not doomed
     assert np.array_equal(remote.times, vl.simulate.runs(PROCESS, 0.5, runs=300, seed=2).times)
+
+
+def test_lanes_too(client):
+    remote, local = (
+        vl.simulate.consensus_time(PROCESS, 0.5, runs=3000, seed=1, executor=executor)
+        for executor in (client.get_executor(), None)
+    )
+    assert remote._batches and (remote.value, remote.stderr) == (local.value, local.stderr)

@@ -124,12 +124,13 @@ def test_a_long_ring_against_the_gamblers_ruin():
 
 
 @each_rule
-def test_early_and_late_lookup_give_the_same_runs(rule):
-    # The link rule looks neighbours up only if all degrees are equal.
-    late = vl.Process(nx.random_regular_graph(4, 200, seed=1), rule, 1.01)
-    assert build_tables(late._rates).late_lookup
-    early = with_kernel(late.network, rule, 1.01, late_lookup=False)
-    first, second = (vl.simulate.runs(process, 0.5, runs=20, seed=1) for process in (early, late))
+def test_drawing_in_stages_or_in_one_pass_gives_the_same_runs(rule):
+    # The link rule draws a node first only if all degrees are equal.
+    network = nx.random_regular_graph(4, 200, seed=1)
+    quick = vl.Process(network if rule == "link" else vl.graphs.scale_free(200, seed=1), rule, 1.01)
+    assert build_tables(quick._rates).one_pass
+    staged = with_kernel(quick.network, rule, 1.01, one_pass=False)
+    first, second = (vl.simulate.runs(process, 0.5, runs=20, seed=1) for process in (staged, quick))
     assert np.array_equal(first.times, second.times)
 
 

@@ -6,8 +6,13 @@ A stream is a one-element array that holds the counter.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+from numba.types import UniTuple, uint64
 
 from .jit import inline
 from .types import Words
@@ -55,6 +60,20 @@ def split(word: np.uint64, choices: int | np.integer) -> tuple[np.uint64, np.uin
     low = (word & LOW) * count
     high = (word >> HALF) * count + (low >> HALF)
     return high >> HALF, (high << HALF) | (low & LOW)
+
+
+def _wide_product(_: Any, word: Any, choices: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wide, narrow = ir.IntType(128), ir.IntType(64)
+        product = builder.mul(*(builder.zext(value, wide) for value in values))
+        halves = [builder.trunc(x, narrow) for x in (builder.lshr(product, wide(64)), product)]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return UniTuple(uint64, 2)(uint64, uint64), generate
+
+
+# `split` in one instruction: quicker in a loop that reads tables, which would not vectorise anyway.
+split_one: Callable[[np.uint64, Any], tuple[np.uint64, np.uint64]] = intrinsic(_wide_product)
 
 
 @inline

@@ -14,6 +14,7 @@ from .._model.process import Process, rates_of
 from .._network.network import Network, links_of
 from .._sampling.estimate import Estimate
 from ..exact._choice import state_count
+from ..simulate._ensemble import compile_lanes
 from .formats import TOP, Report
 from .time_limit import within
 
@@ -77,6 +78,8 @@ class _Sampler(NamedTuple):
         # Compile first: that should neither count nor be interrupted.
         tiny = Process(graphs.complete(3), self.process.rule, self.process.fitness)
         question(tiny, *initial, runs=2, seed=0, progress=False)
+        if question in (simulate.consensus_time, simulate.fixation_probability):
+            compile_lanes(rates_of(tiny))
         effort |= {"seed": self.seed, "progress": None if sys.stderr.isatty() else False}
         result = within(self.seconds, lambda: question(self.process, *initial, **effort))
         if result is None:

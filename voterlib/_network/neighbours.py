@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.jit import frozen, inline, kernel
-from .._base.random import HALF, LOW, fraction, split
+from .._base.random import HALF, LOW, fraction, split_one
 from .._base.types import Floats, Indices, Words
 from .links import Links
 from .storage import Blocks, Rows
@@ -132,11 +132,11 @@ def neighbour(table: Neighbours, node: np.uint64, word: np.uint64) -> np.uint64:
     row = table.rows[node]
     if table.split:
         dense = implied_count(table, node)
-        rank = split(word, dense + (row >> HALF))[0]
+        rank = split_one(word, dense + (row >> HALF))[0]
         if rank < dense:
             return implied(table, node, rank)
         return np.uint64(table.others[(row & LOW) + rank - dense])
-    rank, rest = split(word, row >> HALF)
+    rank, rest = split_one(word, row >> HALF)
     slot = (row & LOW) + rank
     if len(table.alias.keep):
         slot = reweigh(table.alias, slot, rest)

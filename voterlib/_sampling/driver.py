@@ -1,6 +1,6 @@
 """Spread numbered runs over threads or an executor, with a progress bar and Ctrl-C.
 
-A run depends only on its job and its number, so how runs are shared out changes no result.
+A run depends only on its job, number and batch, so how runs are shared out changes no result.
 """
 
 import os
@@ -18,6 +18,7 @@ from .._base import checks
 from .._base.types import Floats
 
 SLICE = 2_000_000  # work, in forward updates, after which a kernel returns to Python
+_LEAST_TASK = 200_000  # work that is worth handing to another thread
 _QUIET_SECONDS = 2.0
 
 # Called between slices with the number of runs just finished. It may raise, to stop the job.
@@ -62,9 +63,10 @@ class Driver:
         )
         self._started, self._stop = time.monotonic(), threading.Event()
         self._bar: Any = None
-        self._planned = 0
+        self._planned = self._later = 0
         self._finished: deque[int] = deque()  # threads append, the bar drains
         self._job: Job | None = None
+        self._run_cost = 1.0  # of the runs collected last
         self._token, self._sends = "", 0
 
     def __enter__(self) -> Self:
@@ -75,35 +77,27 @@ class Driver:
         if self._bar is not None:
             self._bar.close()
 
-    def collect(self, job: Job, first: int, count: int) -> Floats:
-        """The rows of runs first, first + 1, ..., in order."""
-        self._planned += count
-        if self._executor is not None:
-            return self._collect_remotely(self._executor, job, first, count)
-        if job is not self._job:
-            self._job = job
-            job.run(0, 0, self._record)  # compile and build tables once, before threads race to
-            if self._planned == count:
-                self._started = time.monotonic()
-        if self._workers == 1 or count == 1:
-            return job.run(first, count, self.pulse)
-        with futures.ThreadPoolExecutor(self._workers) as pool:
-            try:
-                chunks = _chunks(first, count, self._workers)
-                tasks = [pool.submit(job.run, *chunk, self._record) for chunk in chunks]
-                while futures.wait(tasks, 0.1, futures.FIRST_EXCEPTION).not_done:
-                    for task in filter(futures.Future.done, tasks):
-                        task.result()
-                    self.pulse(0)
-                return np.concatenate([task.result() for task in tasks])
-            except BaseException:
-                self._stop.set()
-                pool.shutdown(cancel_futures=True)
-                raise
+    def collect(
+        self, job: Job, first: int, count: int, *, batch: int = 1, later: int = 0
+    ) -> Floats:
+        """The rows of runs first, first + 1, ..., in order.
+
+        They are shared out in whole multiples of `batch`. The bar expects `later` more after them.
+        """
+        self._planned, self._later = self._planned + count, later
+        least = int(_LEAST_TASK / self._run_cost) if job is self._job else 0
+        chunks = _chunks(first, count, self._workers, batch, least)
+        if self._executor is None:
+            rows = self._collect_here(job, chunks)
+        else:
+            rows = self._collect_remotely(self._executor, job, chunks)
+        self._run_cost = max(rows[:, -1].mean(), 1.0)
+        return rows
 
     def pulse(self, finished: int) -> None:
         """Report from the calling thread, and draw the bar if the work has turned out long."""
         self._record(finished)
+        total = self._planned + self._later or None
         if self._bar is None:
             long = time.monotonic() - self._started > _QUIET_SECONDS
             if not (long if self._progress is None else self._progress):
@@ -112,8 +106,8 @@ class Driver:
 
             options: dict[str, Any] = {"disable": False} if self._progress else {}
             options |= {"leave": False, "miniters": 0, "mininterval": 0.5, "smoothing": 0}
-            self._bar = tqdm(initial=self._drain(), total=self._planned, unit="run", **options)
-        self._bar.total = self._planned or None
+            self._bar = tqdm(initial=self._drain(), total=total, unit="run", **options)
+        self._bar.total = total
         self._bar.update(self._drain())
 
     def _drain(self) -> int:
@@ -125,15 +119,37 @@ class Driver:
         if finished:
             self._finished.append(finished)
 
+    def _collect_here(self, job: Job, chunks: list[tuple[int, int]]) -> Floats:
+        first, count = chunks[0][0], sum(size for _, size in chunks)
+        if job is not self._job:
+            self._job = job
+            job.run(0, 0, self._record)  # compile and build tables once, before threads race to
+            if self._planned == count:
+                self._started = time.monotonic()
+        if self._workers == 1 or len(chunks) == 1:
+            return job.run(first, count, self.pulse)
+        with futures.ThreadPoolExecutor(self._workers) as pool:
+            try:
+                tasks = [pool.submit(job.run, *chunk, self._record) for chunk in chunks]
+                while futures.wait(tasks, 0.1, futures.FIRST_EXCEPTION).not_done:
+                    for task in filter(futures.Future.done, tasks):
+                        task.result()
+                    self.pulse(0)
+                return np.concatenate([task.result() for task in tasks])
+            except BaseException:
+                self._stop.set()
+                pool.shutdown(cancel_futures=True)
+                raise
+
     def _collect_remotely(
-        self, executor: futures.Executor, job: Job, first: int, count: int
+        self, executor: futures.Executor, job: Job, chunks: list[tuple[int, int]]
     ) -> Floats:
         """The first tasks carry the job. Later ones name it, and carry it only if it is missed."""
         if job is not self._job:
             _jobs.pop(self._token, None)
             self._job, self._token, self._sends = job, uuid.uuid4().hex, self._workers
         _stops[self._token] = self._stop
-        waiting = deque(_chunks(first, count, self._workers))
+        waiting = deque(chunks)
         running: dict[futures.Future[Floats | None], tuple[int, int]] = {}
         rows: dict[tuple[int, int], Floats] = {}
         try:
@@ -181,11 +197,12 @@ def _run_chunk(token: str, job: Job | None, first: int, count: int) -> Floats | 
     return None if job is None else job.run(first, count, pulse)
 
 
-def _chunks(first: int, count: int, workers: int) -> list[tuple[int, int]]:
+def _chunks(first: int, count: int, workers: int, batch: int, least: int) -> list[tuple[int, int]]:
     """Large chunks first, to keep overhead low; then small ones, so that workers end together."""
     chunks, end = [], first + count
     while first < end:
-        size = min(end - first, max(1, (end - first) // (2 * workers), count // (64 * workers)))
+        share = max((end - first) // (2 * workers), count // (64 * workers), least)
+        size = min(end - first, max(share // batch, 1) * batch)
         chunks.append((first, size))
         first += size
     return chunks

@@ -19,7 +19,7 @@ Kind: TypeAlias = Literal["wins", "share", "time"]
 @public_in("voterlib")
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(StoredFields, Generic[_Value]):
-    """The mean of independent runs. It prints as ``194.0 ± 2.1``.
+    """The mean of many runs. It prints as ``194.0 ± 2.1``.
 
     Attributes
     ----------
@@ -47,6 +47,7 @@ class Estimate(StoredFields, Generic[_Value]):
     runs: int
     seed: int
     _samples: int = field(default=0, kw_only=True)
+    _batches: float = field(default=0.0, kw_only=True)  # 0 if the runs are independent
     _kind: Kind = field(default="time", kw_only=True)
 
     def interval(self, level: float = 0.95) -> tuple[_Value, _Value]:
@@ -54,7 +55,8 @@ class Estimate(StoredFields, Generic[_Value]):
 
         It is Student's for a time, and Wilson's for a share of wins. For a probability from the
         dual it is Student's for the log odds, which allows for the skew of rare events. If a
-        probability came out as 0 or 1 in every run, it is the exact binomial bound.
+        probability came out as 0 or 1 in every run, it is the exact binomial bound. Where forward
+        runs were made in correlated lanes, it rests on the scatter between independent batches.
 
         Examples
         --------
@@ -67,13 +69,16 @@ class Estimate(StoredFields, Generic[_Value]):
         if not checks.real("level", level, 0) < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
         mean, error = np.asarray(self.value), np.asarray(self.stderr)
-        count, tail = self._samples or self.runs, (1 - level) / 2
+        count, tail = float(self._samples or self.runs), (1 - level) / 2
+        student = float(special.stdtrit(max((self._batches or count) - 1, 1), 1 - tail))
         if self._kind == "wins":
-            z = special.ndtri(1 - tail)
+            z = float(special.ndtri(1 - tail))
+            if self._batches:  # as many independent runs as would give this error
+                z, count = student, float(mean * (1 - mean) / error**2)
             centre = (count * mean + z**2 / 2) / (count + z**2)
             reach = z * np.sqrt(count * mean * (1 - mean) + z**2 / 4) / (count + z**2)
         else:
-            centre, reach = mean, special.stdtrit(max(count - 1, 1), 1 - tail) * error
+            centre, reach = mean, student * error
         low, high = np.maximum(centre - reach, 0), centre + reach
         if self._kind == "share":
             with np.errstate(divide="ignore", invalid="ignore"):

@@ -11,7 +11,8 @@ from .._base import checks
 from .._base.types import Floats
 from .._base.warnings import EffortWarning, warn
 from .driver import Driver, Job
-from .estimate import Estimate, Kind
+from .estimate import Estimate
+from .tally import Tally
 
 # `rtol` gives up here. Work is counted in forward updates, not seconds, so that results repeat.
 MAX_WORK = 1e11
@@ -42,94 +43,103 @@ def certain(value: float, driver: Driver) -> Estimate[float]:
     return Estimate(value, 0.0, 0, driver.seed)
 
 
-class _Tally:
-    """A running mean and sum of squared deviations, merged a batch at a time."""
-
-    def __init__(self, kind: Kind) -> None:
-        self.kind, self.count = kind, 0
-        self.total: Any = np.float64(0)
-        self.squares: Any = np.float64(0)
-        self.unit = 1.0  # of the deviations: at extreme fitness, a time's square would underflow
-
-    def add(self, values: Floats) -> None:
-        if len(values) == 0:
-            return
-        mean = values.mean(axis=0)
-        if self.count == 0 and self.kind == "time":
-            self.unit = float(mean) or 1.0
-        shift, deviations = (mean - self.mean) / self.unit, (values - mean) / self.unit
-        between = shift**2 * (self.count * len(values) / (self.count + len(values)))
-        self.squares = self.squares + (deviations**2).sum(axis=0) + between
-        self.total = self.total + values.sum(axis=0)
-        self.count += len(values)
-
-    @property
-    def mean(self) -> Any:
-        return self.total / max(self.count, 1)
-
-    @property
-    def stderr(self) -> Any:
-        if self.count < 2:
-            return np.full_like(self.total, math.inf)
-        error = self.unit * np.sqrt(self.squares / (self.count - 1) / self.count)
-        unseen = (self.kind != "time") & ((self.mean == 0) | (self.mean == 1))
-        return np.where(unseen, 1 / (self.count + 1), error)
-
-    def relative_error(self) -> float:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return float(np.median(np.where(self.stderr == 0, 0, self.stderr / self.mean)))
-
-
-def sample(
-    driver: Driver,
-    job: Job,
-    goal: Goal,
-    select: Callable[[Floats], Floats],
-    kind: Kind,
-    *,
-    least: int,
-    width: int = 1,
-) -> Estimate[Any]:
-    """Average ``select(rows)`` over runs, `width` values a run.
+@dataclass
+class Sample:
+    """The average of ``select(rows)`` over runs, `width` values a run, on its way to a goal.
 
     A target error is trusted only once `least` runs count: a small sample can look steady by luck.
     """
-    tally, done, work = _Tally(kind), 0, 0.0
-    wanted = goal.runs or least
-    while done < wanted:
-        count = min(wanted - done, max(8, _ROUND_VALUES // (width + 3)))
-        rows = driver.collect(job, done, count)
-        tally.add(select(rows))
-        done, work = done + count, work + rows[:, -1].sum()
-        if done == wanted and goal.runs is None:
-            wanted = _runs_needed(tally, goal.rtol, least, done, work)
-    if tally.count == 0:
-        raise RuntimeError(
-            f"None of the {done:,} runs ended with the given winner, so there is no time to "
-            "average. Pass a larger runs=, or use voterlib.exact or voterlib.theory."
+
+    driver: Driver
+    goal: Goal
+    select: Callable[[Floats], Floats]
+    tally: Tally
+    least: int
+    width: int = 1
+    done: int = 0
+    work: float = 0.0
+    wanted: int = 0  # runs to make before the error is looked at again
+
+    def __post_init__(self) -> None:
+        self.wanted = self.wanted or self.goal.runs or self.least
+
+    @property
+    def needed(self) -> float:
+        """How many runs the goal seems to take in all."""
+        return self.goal.runs or min(self.done * min(self._shortfall(), MAX_RUNS) ** 2, MAX_RUNS)
+
+    @property
+    def budget(self) -> float:
+        """The cap on work."""
+        if self.goal.runs:
+            return math.inf
+        # With no success at all, ten times the effort would still leave a huge error.
+        return MAX_WORK if math.isfinite(self.tally.relative_error()) else MAX_WORK / 10
+
+    @property
+    def affordable(self) -> float:
+        """How many runs the cap on work allows in all, at their cost so far."""
+        return self.done * self.budget / max(self.work, 1)
+
+    def extend(self, job: Job, count: int, batch: int = 1) -> Floats:
+        """Make `count` more runs, of which each `batch` in a row are correlated."""
+        later = max(self.wanted - self.done - count, 0)
+        rows = self.driver.collect(job, self.done, count, batch=batch, later=later)
+        for part in [rows] if batch == 1 else np.split(rows, range(batch, count, batch)):
+            self.tally.add(self.select(part))
+        self.done, self.work = self.done + count, self.work + rows[:, -1].sum()
+        if self.done >= self.wanted and self.goal.runs is None:
+            self.wanted = self._next_look()
+        return rows
+
+    def next_round(self, batch: int = 1) -> int:
+        """How many runs to make next, in whole batches where the goal allows."""
+        count = min(self.wanted - self.done, max(8, _ROUND_VALUES // (self.width + 3)))
+        whole = -(-count // batch) * batch
+        return min(whole, self.goal.runs - self.done) if self.goal.runs else whole
+
+    def finish(self, job: Job, batch: int = 1) -> Estimate[Any]:
+        """Make all the runs that are still wanted."""
+        while self.done < self.wanted:
+            self.extend(job, self.next_round(batch), batch)
+        tally = self.tally
+        if self.goal.runs is None and not self._reached():
+            self._warn_of_cap()
+        if tally.count == 0:
+            raise RuntimeError(
+                f"None of the {self.done:,} runs ended with the given winner, so there is no time "
+                "to average. Pass a larger runs=, or use voterlib.exact or voterlib.theory."
+            )
+        value, error = (x if x.ndim else float(x) for x in (tally.mean, tally.stderr))
+        details: dict[str, Any] = dict(
+            _samples=tally.count, _kind=tally.kind, _batches=tally.batches
         )
-    value, error = (array if array.ndim else float(array) for array in (tally.mean, tally.stderr))
-    return Estimate(value, error, done, driver.seed, _samples=tally.count, _kind=kind)
+        return Estimate(value, error, self.done, self.driver.seed, **details)
 
+    def _shortfall(self) -> float:
+        return self.tally.relative_error() / self.goal.rtol
 
-def _runs_needed(tally: _Tally, rtol: float, least: int, done: int, work: float) -> int:
-    error = tally.relative_error()
-    if error <= rtol and tally.count >= least:
-        return done
-    # With no success at all, ten times the effort would still leave a huge error.
-    budget = MAX_WORK if math.isfinite(error) else MAX_WORK / 10
-    affordable = min(MAX_RUNS, int(done * budget / max(work, 1)))
-    if affordable < 1.05 * done:
+    def _reached(self) -> bool:
+        return self._shortfall() <= 1 and self.tally.count >= self.least
+
+    def _next_look(self) -> int:
+        if self._reached():
+            return self.done
+        affordable = min(MAX_RUNS, int(self.affordable))
+        if affordable < 1.05 * self.done:
+            return self.done
+        growth = max(min(self._shortfall(), 3) ** 2, self.least / max(self.tally.count, 1))
+        return min(math.ceil(self.done * 1.05 * min(growth, 8)), affordable)
+
+    def _warn_of_cap(self) -> None:
+        error = self.tally.relative_error()
         reached = (
-            f"with a relative error of {error:.2g} where rtol={rtol:g} was asked"
+            f"with a relative error of {error:.2g} where rtol={self.goal.rtol:g} was asked"
             if math.isfinite(error)
             else "before the outcome in question was seen"
         )
         warn(
             EffortWarning,
-            f"Stopped at the cap on effort after {done:,} runs, {reached}. The result's interval() "
-            "still holds. Pass runs= to go further, or try another engine.",
+            f"Stopped at the cap on effort after {self.done:,} runs, {reached}. The result's "
+            "interval() still holds. Pass runs= to go further, or try another engine.",
         )
-        return done
-    growth = max(min(error / rtol, 3) ** 2, least / max(tally.count, 1))
-    return min(math.ceil(done * 1.05 * min(growth, 8)), affordable)

@@ -16,7 +16,8 @@ from .._model.process import Process, rates_and_start, rates_of
 from .._model.questions import missing_question
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
-from .._sampling.stopping import certain, check_goal, sample
+from .._sampling.stopping import Sample, certain, check_goal
+from .._sampling.tally import Tally
 from ._burn_in import LEAST_RUNS, stationary_share
 from ._coalescing import CoalescingRuns
 
@@ -60,7 +61,7 @@ def consensus_time(
         if settled(start) is not None:
             return certain(0.0, driver)
         job = CoalescingRuns(rates, start, root_key(driver.seed, 1))
-        return sample(driver, job, goal, lambda rows: rows[:, 0], "time", least=LEAST_RUNS)
+        return Sample(driver, goal, lambda rows: rows[:, 0], Tally("time"), LEAST_RUNS).finish(job)
 
 
 def fixation_probability(

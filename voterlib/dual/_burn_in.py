@@ -9,7 +9,8 @@ from .._model.initial import RandomMutant, Start
 from .._model.rates import Rates
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
-from .._sampling.stopping import Goal, sample
+from .._sampling.stopping import Goal, Sample
+from .._sampling.tally import Tally
 from ._branching import (
     MEASURE_TIME,
     MERGE_TIME,
@@ -51,7 +52,7 @@ def stationary_share(
     while True:
         job = BranchingRuns(rates, start, schedule, root_key(driver.seed, 2 + retries))
         try:
-            estimate = sample(driver, job, goal, shares, "share", least=LEAST_RUNS, width=width)
+            estimate = Sample(driver, goal, shares, Tally("share"), LEAST_RUNS, width).finish(job)
             break
         except _TooShortError:
             schedule = schedule._replace(merge=2 * schedule.merge, spread=2 * schedule.spread)

@@ -1,8 +1,9 @@
 """Forward Monte Carlo: run the process to consensus, again and again.
 
 This engine answers every question for every process, at a cost of about N times the consensus
-time for each run. Where nearly all updates would change nothing, it skips them and keeps the
-clock exact. The options that all sampling functions share are explained in :doc:`guide`.
+time for each run. Where it pays, a mean is taken over runs made 256 at a time, in lanes. Where
+nearly all updates would change nothing, a run skips them and keeps the clock exact. The options
+that all sampling functions share are explained in :doc:`guide`.
 """
 
 import math
@@ -22,13 +23,13 @@ from .._model.process import Process, rates_and_start
 from .._model.questions import check_clock, check_given, missing_question
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
-from .._sampling.stopping import certain, check_goal, sample
+from .._sampling.stopping import certain, check_goal
+from ._ensemble import average
+from ._opening import build_opening
 from ._recording import record, widening_times
-from ._single import TIME, WINNER, ForwardRuns, build_opening
+from ._single import TIME, WINNER, ForwardRuns
 
 __all__ = ["Runs", "Trajectory", "consensus_time", "fixation_probability", "runs", "trajectory"]
-
-_LEAST_RUNS = 100
 
 
 class Runs(NamedTuple):
@@ -112,7 +113,7 @@ def fixation_probability(
             return certain(float(won), driver)
         # The winner does not depend on the clock.
         job = ForwardRuns(rates, build_opening(rates, start, driver.seed), "time")
-        return sample(driver, job, goal, lambda rows: rows[:, WINNER], "wins", least=_LEAST_RUNS)
+        return average(driver, job, goal, lambda rows: rows[:, WINNER], "wins")
 
 
 def consensus_time(
@@ -156,7 +157,7 @@ def consensus_time(
         if settled(start) is not None:
             return certain(0.0, driver)
         job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
-        return sample(driver, job, goal, times, "time", least=_LEAST_RUNS)
+        return average(driver, job, goal, times, "time")
 
 
 def runs(
@@ -172,7 +173,8 @@ def runs(
 ) -> Runs:
     """Each run's winner and time. Parameters are as in `consensus_time`.
 
-    With the same seed, more runs extend the list and leave the earlier ones as they were.
+    The runs are independent: they are never made in lanes. With the same seed, more runs extend
+    the list and leave the earlier ones as they were.
 
     Examples
     --------

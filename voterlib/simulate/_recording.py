@@ -11,7 +11,8 @@ from .._model.initial import Start
 from .._model.observables import Densities, Trajectory
 from .._model.rates import Rates
 from .._sampling.driver import SLICE, Driver
-from ._single import advance, attempts_per_unit_time, build_opening
+from ._opening import build_opening
+from ._single import advance, attempts_per_unit_time
 from ._tables import build_tables, new_work
 
 

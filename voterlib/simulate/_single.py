@@ -1,46 +1,26 @@
 """Whole forward runs: set the start, choose a kernel as the run goes, and read the clock."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from .._base.jit import frozen, inline, kernel
-from .._base.random import GAMMA, gamma, mix, next_word, open_stream, poisson, root_key, split
-from .._base.types import Bytes, Floats
-from .._model.initial import Density, Fixed, Start
+from .._base.random import gamma, poisson
+from .._base.types import Floats
 from .._model.rates import Rates
 from .._sampling.driver import SLICE, Pulse, run_in_slices
+from ._opening import Opening, draw_start
 from ._skipping import STAR_STEP_COST, attempt_on_frontier, find_frontier, leap_on_star
 from ._staged import attempt_block
 from ._tables import BLOCK, Tables, Work, build_tables, new_work
 
-WINNER, TIME = 0, 1  # columns of a run's row
-
-
-class Opening(NamedTuple):
-    """An initial state for kernels: `state`, with nodes flipped at random."""
-
-    state: Bytes
-    flip_each: float  # probability
-    flip_one: bool
-    key: np.uint64
-
-
-def build_opening(rates: Rates, start: Start, seed: int) -> Opening:
-    """Prepare `start`, with the states swapped if 0 is the fitter."""
-    ones = start.ones if isinstance(start, Fixed) else np.zeros(rates.size, np.bool_)
-    return Opening(
-        frozen(ones ^ (rates.fitness < 1), np.uint8),
-        start.rho if isinstance(start, Density) else 0.0,
-        not isinstance(start, Fixed | Density),
-        root_key(seed),
-    )
+WINNER, TIME, ATTEMPTS, WORK = range(4)  # columns of a run's row
 
 
 @dataclass(frozen=True)
 class ForwardRuns:
-    """The job of running to consensus. A row is (winner, time, work)."""
+    """The job of running to consensus, one run at a time."""
 
     rates: Rates
     opening: Opening
@@ -51,15 +31,19 @@ class ForwardRuns:
         rates, tables = self.rates, self.rates.once(build_tables)
         opening = self.opening._replace(state=frozen(self.opening.state, np.uint8))
         by_updates = self.clock == "updates" or rates.fitness == 1
-        work, rows = new_work(tables), np.empty((count, 3))
-        run_in_slices(
-            lambda: _run_slice(tables, opening, work, by_updates, first, rows), count, pulse
-        )
+        rows = np.empty((count, WORK + 1))
+        run_in_slices(self._slices(tables, opening, by_updates, first, rows), count, pulse)
         if rates.fitness < 1:
             rows[:, WINNER] = 1 - rows[:, WINNER]
         if self.clock == "time":
             rows[:, TIME] /= attempts_per_unit_time(rates)
         return rows
+
+    def _slices(
+        self, tables: Tables, opening: Opening, by_updates: bool, first: int, rows: Floats
+    ) -> Callable[[], int]:
+        work = new_work(tables)
+        return lambda: _run_slice(tables, opening, work, by_updates, first, rows)
 
 
 def attempts_per_unit_time(rates: Rates) -> float:
@@ -70,21 +54,11 @@ def attempts_per_unit_time(rates: Rates) -> float:
 @inline
 def _begin(tables: Tables, opening: Opening, work: Work, number: int) -> None:
     run, state, stream = work.status[0], work.state, work.stream
-    open_stream(stream, opening.key, number)
-    for node in range(tables.size):
-        state[node] = opening.state[node]
-    if opening.flip_each > 0:
-        threshold, counter = np.uint64(opening.flip_each * 2.0**64), stream[0]
-        for node in range(tables.size):
-            counter += GAMMA
-            state[node] ^= mix(counter) < threshold
-        stream[0] = counter
-    if opening.flip_one:
-        state[split(next_word(stream), tables.size)[0]] ^= 1
+    draw_start(opening, state, stream, number)
     ones = np.uint32(0)
     for node in range(tables.size):
         ones = np.uint32(ones + state[node])
-    run["begun"], run["ones"], run["ticks"], run["span"] = 1, ones, 0, 0
+    run["begun"], run["ones"], run["ticks"], run["span"], run["attempts"] = 1, ones, 0, 0, 0
     run["work"], run["skipping"], run["credit"], run["patience"] = 0, 0, 0, 1
 
 
@@ -103,10 +77,12 @@ def _step(tables: Tables, work: Work, by_updates: bool) -> float:
             covered, spent = attempt_on_frontier(tables, work, by_updates)
             run["credit"] = min(run["credit"] + covered - spent, tables.switch_cost)
             run["skipping"] = run["credit"] >= 0
+            run["attempts"] += covered
             cost += spent
         return cost
     count = min(BLOCK, 16 * tables.size)  # a run on a tiny network would waste most of a block
     flips = attempt_block(tables, work, count, by_updates)
+    run["attempts"] += count
     run["credit"] = max(run["credit"] + count - flips * tables.flip_cost, 0.0)
     if run["credit"] > run["patience"] * tables.switch_cost:
         find_frontier(tables, work)
@@ -134,7 +110,8 @@ def _run_slice(
             else:
                 elapsed = gamma(work.stream, run["ticks"]) + run["span"]
             row = rows[run["finished"]]
-            row[WINNER], row[TIME], row[-1] = run["ones"] > 0, elapsed, run["work"]
+            row[WINNER], row[TIME] = run["ones"] > 0, elapsed
+            row[ATTEMPTS], row[WORK] = run["attempts"], run["work"]
             run["finished"] += 1
             run["begun"], cost = 0, 0.0
         run["work"] += cost

@@ -31,7 +31,7 @@ class Tables(NamedTuple):
     neighbours: Neighbours
     pairs: Words  # link rule on plain links: every (chooser, neighbour), drawn in one step
     chooser: Alias  # link rule otherwise: choosers in proportion to `activity`
-    late_lookup: bool  # plain links that stay in the cache: read each as its pair is applied
+    one_pass: bool  # plain links that stay in the cache, so drawing a pair needs no stages
     # The rest serves the kernels that skip idle updates.
     choosers_of: Neighbours  # the nodes that have this one as a neighbour
     activity: Floats  # how often each node chooses; empty if all do at rate 1
@@ -48,6 +48,7 @@ STATUS = np.dtype(
         ("ones", "i8"),
         ("ticks", "f8"),  # the clock's counted part: updates, or attempts for continuous time
         ("span", "f8"),  # its skipped part: the mean number of idle updates, or time in attempts
+        ("attempts", "f8"),  # made or skipped: what the plain kernel alone would have cost
         ("work", "f8"),
         ("skipping", "i8"),
         ("credit", "f8"),  # work that skipping saved lately, or would have saved
@@ -117,7 +118,7 @@ def build_tables(rates: Rates) -> Tables:
         neighbours=neighbours,
         pairs=frozen(pairs, np.uint64),
         chooser=build_alias(None if by_pairs else activity),
-        late_lookup=plain and not by_pairs and ends < _CACHED_LINK_ENDS,
+        one_pass=plain and not uneven and ends < _CACHED_LINK_ENDS,
         choosers_of=build_neighbours(reverse, weighted=False) if choices.directed else neighbours,
         activity=frozen([] if activity is None else activity, np.float64),
         peak=peak,

@@ -1,0 +1,91 @@
+"""The mean of the runs so far, and its standard error."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Floats
+from .estimate import Kind
+
+
+class Tally:
+    """For independent runs: a running mean and sum of squared deviations."""
+
+    def __init__(self, kind: Kind) -> None:
+        self.kind, self.count = kind, 0
+        self.total: Any = np.float64(0)
+        self.squares: Any = np.float64(0)
+        self.unit = 1.0  # of the deviations: at extreme fitness, a time's square would underflow
+
+    def add(self, values: Floats) -> None:
+        """Count more runs."""
+        if len(values) == 0:
+            return
+        mean = values.mean(axis=0)
+        if self.count == 0 and self.kind == "time":
+            self.unit = float(mean) or 1.0
+        shift, deviations = (mean - self.mean) / self.unit, (values - mean) / self.unit
+        between = shift**2 * (self.count * len(values) / (self.count + len(values)))
+        self.squares = self.squares + (deviations**2).sum(axis=0) + between
+        self.total = self.total + values.sum(axis=0)
+        self.count += len(values)
+
+    @property
+    def mean(self) -> Any:
+        return self.total / max(self.count, 1)
+
+    @property
+    def batches(self) -> float:
+        """How many independent batches the error rests on, or 0 if runs are independent."""
+        return 0.0
+
+    @property
+    def stderr(self) -> Any:
+        if self.count < 2:
+            return np.full_like(self.total, math.inf)
+        error = self.unit * np.sqrt(self.squares / (self.count - 1) / self.count)
+        unseen = (self.kind != "time") & ((self.mean == 0) | (self.mean == 1))
+        return np.where(unseen, 1 / (self.count + 1), error)
+
+    def relative_error(self) -> float:
+        """The median over the values, if a run has several."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(np.median(np.where(self.stderr == 0, 0, self.stderr / self.mean)))
+
+
+class BatchTally(Tally):
+    """For runs that are correlated within a batch: each call of `add` is one batch.
+
+    It takes over from a tally of independent runs, which become the first batch.
+    """
+
+    def __init__(self, earlier: Tally) -> None:
+        vars(self).update(vars(earlier))
+        self._sums = [(earlier.count, float(earlier.total))]
+
+    def add(self, values: Floats) -> None:
+        super().add(values)
+        self._sums.append((len(values), float(values.sum())))
+
+    @property
+    def batches(self) -> float:
+        """Unequal batches are worth fewer equal ones (Satterthwaite)."""
+        return self.count**2 / sum(count**2 for count, _ in self._sums)
+
+    @property
+    def stderr(self) -> Any:
+        if self.batches <= 1:
+            return np.float64(math.inf)
+        mean = float(self.mean)
+        squares = sum(((total - count * mean) / self.unit) ** 2 for count, total in self._sums)
+        return self.unit * np.sqrt(squares * self.batches / (self.batches - 1)) / self.count
+
+    @property
+    def inflation(self) -> float:
+        """The variance of the mean, over what it would be for independent runs."""
+        return float(self.stderr / super().stderr) ** 2
+
+    def relative_error(self) -> float:
+        # Batches that agree better than independent runs would are lucky, and no reason to stop.
+        return float(max(self.stderr, super().stderr) / self.mean)

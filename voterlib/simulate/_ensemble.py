@@ -1,0 +1,104 @@
+"""Average over forward runs, made one by one or in lanes: whichever costs less at equal error.
+
+Every estimate starts with single runs. They show what a run costs and how many the goal takes. If
+lanes promise to be far cheaper they get a trial, which measures their correlation too. Costs are
+counted, never timed, so a seed still fixes the result.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.types import Floats
+from .._model.initial import RandomMutant
+from .._model.rates import Rates
+from .._sampling.driver import Driver
+from .._sampling.estimate import Estimate, Kind
+from .._sampling.stopping import Goal, Sample
+from .._sampling.tally import BatchTally, Tally
+from ._lanes import LANES, LaneRuns, lane_costs
+from ._opening import build_opening
+from ._single import ATTEMPTS, WORK, ForwardRuns
+
+_LEAST_RUNS = 100
+_PILOT_RUNS, _LONGEST_PILOT = 32, 2**18
+_SIZES = range(64, 2**21)  # below, a run is shorter than a block; above, lanes take too much memory
+
+_TRIAL_BATCHES, _LEAST_BATCHES = 10, 20
+_BATCHES = 32  # aimed at, so that the error bar is itself good to an eighth
+_TRIAL_SHARE = 0.15  # of the cost of going on with single runs: what a failed trial may lose
+_LEAST_BATCH, _MOST_BATCH = 16, 2**15
+_BATCH_COST = 30_000  # of the Python around a batch
+_TELLING_RUNS = 8  # in the pilot and in each batch, so that a batch's mean is nearly normal
+_MOST_INFLATION = 2  # whoever passes `runs=` expects about the error of that many runs
+
+
+def average(
+    driver: Driver, job: ForwardRuns, goal: Goal, select: Callable[[Floats], Floats], kind: Kind
+) -> Estimate[float]:
+    """The mean of ``select(rows)``."""
+    sample = Sample(driver, goal, select, Tally(kind), _LEAST_RUNS)
+    pilot, batch = np.empty((0, WORK + 1)), 0
+    if job.rates.size in _SIZES and (goal.runs or math.inf) > _LEAST_BATCHES * _LEAST_BATCH:
+        while not batch and sample.done < min(sample.wanted, _LONGEST_PILOT):
+            count = min(sample.next_round(), max(_PILOT_RUNS, 8 * sample.done))
+            pilot = np.concatenate([pilot, sample.extend(job, count)])
+            batch = _batch_worth_a_trial(sample, pilot, job.rates.size)
+    if batch:
+        tally = BatchTally(sample.tally)
+        trial = replace(
+            sample, tally=tally, wanted=goal.runs or sample.done + _LEAST_BATCHES * batch
+        )
+        rows = trial.extend(_in_lanes(job, batch), _TRIAL_BATCHES * batch, batch)
+        if _lanes_won(goal, tally, rows, pilot):
+            more = min(_LEAST_BATCHES - _TRIAL_BATCHES, (trial.affordable - trial.done) / batch)
+            count = max(int(more), 1) * batch
+            trial.wanted = goal.runs or trial.done + count
+            trial.extend(_in_lanes(job, batch), count, batch)
+            # Larger batches spend less of their time waiting for their slowest runs.
+            in_all = min(trial.needed, trial.affordable)
+            batch = max(batch, math.ceil(min(in_all / _BATCHES, _MOST_BATCH)))
+            return trial.finish(_in_lanes(job, batch), batch)
+    return sample.finish(job)
+
+
+def compile_lanes(rates: Rates) -> None:
+    """For callers who time their questions: lanes are otherwise compiled midway through one."""
+    LaneRuns(rates, build_opening(rates, RandomMutant(), 0), "time", 1).run(0, 0, lambda _: None)
+
+
+def _in_lanes(job: ForwardRuns, batch: int) -> LaneRuns:
+    return LaneRuns(job.rates, job.opening, job.clock, batch)
+
+
+def _batch_worth_a_trial(sample: Sample, pilot: Floats, size: int) -> int:
+    """The size of a batch, or 0 if single runs should go on."""
+    tally, attempts = sample.tally, pilot[:, ATTEMPTS]
+    # Runs that tell something: of the rarer outcome, or of those few that take most of the time.
+    telling = min(tally.count, attempts.sum() ** 2 / max(np.sum(attempts**2), 1))
+    if tally.kind == "wins":
+        telling = min(telling, tally.total, tally.count - tally.total)
+    if telling < _TELLING_RUNS:
+        return 0
+    left = sample.needed - sample.done
+    least = max(_LEAST_BATCH, math.ceil(_TELLING_RUNS * sample.done / telling))
+    if least > min(left / _LEAST_BATCHES, _MOST_BATCH):
+        return 0
+    # Spare lanes cost far less than further batches, so a target error gets a wide margin.
+    margin = 1 if sample.goal.runs else 2
+    batch = max(least, min(LANES, int(margin * left // _LEAST_BATCHES)))
+    costs = lane_costs(size)
+    # Lanes are refilled until the batch runs out, and then wait for the slowest.
+    waves, tail = max(batch / LANES, 1), attempts.std() * math.log(min(batch, LANES))
+    steps = waves * (2 * attempts.mean() + costs.round_steps) + 2 * tail
+    cost = _BATCH_COST + steps * costs.step + batch * costs.start
+    cheap = _TRIAL_BATCHES * cost <= _TRIAL_SHARE * left * pilot[:, WORK].mean()
+    return batch if cheap and sample.work + _TRIAL_BATCHES * cost <= sample.budget else 0
+
+
+def _lanes_won(goal: Goal, tally: BatchTally, rows: Floats, pilot: Floats) -> bool:
+    if goal.runs and tally.inflation > _MOST_INFLATION:
+        return False
+    return bool(rows[:, WORK].mean() * tally.inflation < pilot[:, WORK].mean())

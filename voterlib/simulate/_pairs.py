@@ -1,0 +1,75 @@
+"""Draw a block of pairs ahead, in stages. Single runs and lanes both start from it.
+
+Which pair is updated does not depend on the state. So the arithmetic stages vectorise, and in
+the stages that read tables the cache misses overlap.
+"""
+
+import numpy as np
+
+from .._base.jit import inline
+from .._base.random import GAMMA, HALF, LOW, mix, split, split_one
+from .._base.types import Indices
+from .._network.neighbours import implied, implied_count, neighbour, reweigh
+from ._tables import Tables, Work
+
+
+@inline
+def draw_pairs(tables: Tables, work: Work, count: int) -> None:
+    """Fill `work.choosers` and `work.chosen`, from one random word a pair."""
+    table, words, drawn = tables.neighbours, work.words, work.drawn
+    choosers, chosen = work.choosers, work.chosen
+    choices, counter = len(tables.pairs) or tables.size, work.stream[0]
+    if tables.one_pass:
+        for i in range(count):
+            counter += GAMMA
+            words[i] = mix(counter)
+        work.stream[0] = counter
+        for i in range(count):
+            node, word = split_one(words[i], choices)
+            row = table.rows[node]
+            choosers[i], chosen[i] = (
+                node,
+                table.others[(row & LOW) + split_one(word, row >> HALF)[0]],
+            )
+        return
+    for i in range(count):
+        counter += GAMMA
+        choosers[i], words[i] = split(mix(counter), choices)
+    if len(tables.chooser.keep):
+        for i in range(count):
+            counter += GAMMA
+            choosers[i] = reweigh(tables.chooser, choosers[i], mix(counter))
+    work.stream[0] = counter
+
+    if len(tables.pairs):
+        for i in range(count):
+            drawn[i] = tables.pairs[choosers[i]]
+        for i in range(count):
+            choosers[i], chosen[i] = drawn[i] & LOW, drawn[i] >> HALF
+    elif len(table.others) == 0:
+        for i in range(count):
+            node = np.uint64(choosers[i])
+            chosen[i] = implied(table, node, split(words[i], implied_count(table, node))[0])
+    elif table.split or len(table.alias.keep):
+        for i in range(count):
+            chosen[i] = neighbour(table, np.uint64(choosers[i]), words[i])
+    else:  # `neighbour` for plain links, cut into stages
+        for i in range(count):
+            drawn[i] = table.rows[choosers[i]]
+        for i in range(count):
+            chosen[i] = (drawn[i] & LOW) + split(words[i], drawn[i] >> HALF)[0]
+        for i in range(count):
+            chosen[i] = table.others[chosen[i]]
+
+
+@inline
+def ends(tables: Tables, work: Work) -> tuple[Indices, Indices]:
+    """The drawn pairs as targets and sources."""
+    return (work.choosers, work.chosen) if tables.chooser_copies else (work.chosen, work.choosers)
+
+
+@inline
+def eight(targets: Indices, group: int) -> tuple[np.uint32, ...]:
+    """Targets read ahead. Some processors hold a load until earlier stores have their addresses."""
+    t = targets[8 * group :]
+    return t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7]
