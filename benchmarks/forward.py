@@ -5,6 +5,8 @@ import os
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Collection, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from peer import REPEATS, timed
 import voterlib as vl
 from voterlib._model.process import rates_of
 from voterlib._network.network import links_of
-from voterlib.simulate._staged import _draw_pairs
+from voterlib.simulate._pairs import draw_pairs
 from voterlib.simulate._tables import BLOCK, Tables, Work, build_tables, new_work
 
 HERE = Path(__file__).parent
@@ -71,7 +73,7 @@ def _copy(state: Any, targets: Any, sources: Any) -> None:
 @numba.njit(error_model="numpy", _nrt=False)
 def _draw(tables: Tables, work: Work, blocks: int) -> None:
     for _ in range(blocks):
-        _draw_pairs(tables, work, BLOCK)
+        draw_pairs(tables, work, BLOCK)
 
 
 def floor(network: vl.Network) -> float:
@@ -97,31 +99,35 @@ def run_peer(name: str, files: list[Path]) -> dict[str, Any]:
     return json.loads(output.splitlines()[-1])
 
 
+def peer_costs(names: Iterable[str], networks: Collection[vl.Network]) -> dict[str, Any]:
+    """Each peer's version, and its nanoseconds an update on each network."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, f"{index}.npy") for index in range(len(networks))]
+        for file, network in zip(files, networks, strict=True):
+            np.save(file, np.column_stack(links_of(network).listed()[:2]))
+        return {name: run_peer(name, files) for name in names}
+
+
 def updates() -> dict[str, Any]:
     """Nanoseconds an update on one thread, for each of `SIZES`."""
     networks = [vl.graphs.scale_free(size, seed=1) for size in SIZES]
-    with tempfile.TemporaryDirectory() as folder:
-        files = [Path(folder, f"{size}.npy") for size in SIZES]
-        for file, network in zip(files, networks, strict=True):
-            np.save(file, np.column_stack(links_of(network).listed()[:2]))
-        peers = {name: run_peer(name, files) for name in PYTHONS}
+    peers = peer_costs(PYTHONS, networks)
     ours: dict[str, list[float]] = {}
     for network in networks:
         cases = {
-            rule + " with selection" * (r != 1): without_skipping(vl.Process(network, rule, r))
+            rule + " with selection" * (r != 1): partial(
+                nanoseconds, without_skipping(vl.Process(network, rule, r))
+            )
             for r in (1, FITNESS)
             for rule in RULES
         }
-        rounds = [[nanoseconds(process) for process in cases.values()] for _ in range(REPEATS)]
+        cases |= {part.__name__: partial(part, network) for part in (floor, drawing)}
+        # In turns, so that a slow spell of the machine does not fall on one case alone.
+        rounds = [[measure() for measure in cases.values()] for _ in range(REPEATS)]
         for name, best in zip(cases, np.min(rounds, axis=0), strict=True):
             ours.setdefault(name, []).append(best)
-    return {
-        "sizes": SIZES,
-        "peers": peers,
-        "voterlib": ours,
-        "floor": [floor(network) for network in networks],
-        "drawing": [drawing(network) for network in networks],
-    }
+    parts = {name: ours.pop(name) for name in ("floor", "drawing")}
+    return {"sizes": SIZES, "peers": peers, "voterlib": ours, **parts}
 
 
 def threads() -> dict[str, float]:

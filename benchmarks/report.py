@@ -15,6 +15,7 @@ sys.path.append(str(Path(__file__).parents[1] / "book"))
 from booktools import COLORS, GREY, PALETTE, WIDTH, fmt  # noqa: E402
 
 Results = dict[str, Any]
+PEERS = ("graph-tool", "SPoNet")
 
 
 def power(size: int) -> str:
@@ -32,10 +33,13 @@ def targets(results: Results) -> Iterator[tuple[str, str, float, float | None]]:
     """(what, "≥" or "≤", target, measured). Where there are several cases, the worst."""
     updates, exact = results["updates"], results["exact"]["baseline_over_voterlib"]
     ours = {name: np.array(costs) for name, costs in updates["voterlib"].items()}
+    for error, target in ((0.005, 12), (0.01, 8)):
+        gain = min(a["single"] / a["seconds"] for a in results["answers"] if a["error"] == error)
+        yield f"Lanes over single runs, to an error of {100 * error:g}%", "≥", target, gain
     for name, target in (("graph-tool", 10), ("SPoNet", 20)):
         peer = updates["peers"][name]
         gain = min(peer["ns"] / ours["voter"]) if peer["version"] else None
-        yield f"Speed over {name}", "≥", target, gain
+        yield f"A single run over {name}", "≥", target, gain
     yield (
         "Cost over the floor, to $N = 10^4$",
         "≤",
@@ -51,8 +55,8 @@ def targets(results: Results) -> Iterator[tuple[str, str, float, float | None]]:
     for graph, gain in results["skipping"].items():
         yield f"Skipping over the plain kernel, {graph}", "≥", 20, gain
     for race in results["races"]:
-        what = f"Dual over forward runs, {race['rule']}, $N$ = {power(race['size'])}"
-        yield what, "≥", race["size"] // 100, race["forward"][0] / race["dual"][0]
+        what = f"Dual over single runs, {race['rule']}, $N$ = {power(race['size'])}"
+        yield what, "≥", race["size"] // 100, race["single"] / race["dual"][0]
     for rule in ("voter", "invasion"):
         yield f"Seconds for 1,000 nodes' fixation to 1%, {rule}", "≤", 5, results["questions"][rule]
     yield "Seconds for the time on $10^6$ nodes to 5%", "≤", 60, results["questions"]["million"]
@@ -73,7 +77,8 @@ def outcome(sense: str, target: float, measured: float | None) -> str:
 def write_tables(results: Results) -> None:
     machine, updates, exact = results["machine"], results["updates"], results["exact"]
     (FOLDER / "machine.md").write_text(
-        f"Measured on {machine['date']}: {machine['hardware']}; {machine['software']}.\n",
+        f"Measured on {machine['date']}: {machine['processor']}, {machine['cores']} cores; "
+        f"{machine['software']}.\n",
         encoding="utf-8",
     )
     table(
@@ -82,6 +87,15 @@ def write_tables(results: Results) -> None:
         (
             [what, f"{sense} {target:,g}", measured, outcome(sense, target, measured)]
             for what, sense, target, measured in targets(results)
+        ),
+    )
+    table(
+        "answers",
+        ["Network, nodes", "Fitness", "Error", "**voterlib**", "Single runs", *PEERS],
+        (
+            [a["network"], f"{a['fitness']:g}", f"{100 * a['error']:g}%", a["seconds"], a["single"]]
+            + [a.get(peer) if a["fitness"] == 1 else "–" for peer in PEERS]
+            for a in results["answers"]
         ),
     )
     table(
@@ -96,13 +110,14 @@ def write_tables(results: Results) -> None:
     )
     table(
         "races",
-        ["Rule", "$N$", "Forward: $T$", "Dual: $T$", "Forward: s", "Dual: s"],
+        ["Rule", "$N$", "Forward: $T$", "Dual: $T$", "Single runs: s", "Lanes: s", "Dual: s"],
         (
             [
                 r["rule"],
                 power(r["size"]),
                 r["forward"][1],
                 r["dual"][1],
+                r["single"],
                 r["forward"][0],
                 r["dual"][0],
             ]
@@ -129,26 +144,47 @@ def write_tables(results: Results) -> None:
     )
 
 
+def plot_answers(ax: Any, answers: list[Results]) -> None:
+    cases = [a for a in answers if a["fitness"] == 1 and a["error"] == 0.01]
+    names, ours = [a["network"] for a in cases], {"color": COLORS["voter"], "marker": "o"}
+    styles = {
+        "seconds": {"label": "voterlib", **ours},
+        "single": {"label": "single runs", "markerfacecolor": "white", **ours},
+    }
+    for peer, colour, marker in zip(PEERS, PALETTE, "s^", strict=False):
+        styles[peer] = {"label": peer, "color": colour, "marker": marker}
+    for key, style in styles.items():
+        if key in cases[0]:
+            ax.semilogx([a[key] for a in cases], names, linestyle="none", **style)
+    ax.set(xlabel="seconds", ylim=(len(cases) - 0.5, -0.5), title="(a) The consensus time to 1%")
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=9)
+
+
 def write_plot(results: Results) -> None:
     updates, costs = results["updates"], results["costs"]
-    fig, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3.6))
+    fig = plt.figure(figsize=(WIDTH, 6))
+    top, bottom = fig.subfigures(2, height_ratios=[2, 3.6])
+    fig.suptitle(results["machine"]["processor"], x=1, ha="right", fontsize=9, color=GREY)
+    plot_answers(top.subplots(), results["answers"])
+    left, right = bottom.subplots(1, 2)
     peers = [(name, peer["ns"]) for name, peer in updates["peers"].items() if peer["version"]]
     for (name, ns), colour, marker in zip(peers, PALETTE, "s^D", strict=False):
         left.loglog(updates["sizes"], ns, marker=marker, color=colour, label=name)
-    ours = updates["voterlib"]["voter"]
-    left.loglog(updates["sizes"], ours, "o-", color=COLORS["voter"], label="voterlib")
+    ours, style = updates["voterlib"]["voter"], {"color": COLORS["voter"], "marker": "o"}
+    left.loglog(updates["sizes"], ours, markerfacecolor="white", label="single run", **style)
     left.loglog(updates["sizes"], updates["floor"], ":", color=GREY, label="floor")
-    left.set(xlabel="nodes $N$", ylabel="nanoseconds an update", title="(a) One voter update")
+    left.set(xlabel="nodes $N$", ylabel="nanoseconds an update", title="(b) One voter update")
     left.legend(
         loc="center right", bbox_to_anchor=(1, 0.57), ncols=2, columnspacing=0.8, fontsize=9
     )
 
     forward = [ns * 1e-9 * c["size"] * c["time"] for ns, c in zip(ours, costs, strict=False)]
-    style = {"color": COLORS["voter"], "marker": "o"}
-    right.loglog(updates["sizes"], forward, label="forward: $NT$ updates", **style)
+    right.loglog(
+        updates["sizes"], forward, markerfacecolor="white", label="forward, single", **style
+    )
     sizes, seconds = ([c[key] for c in costs] for key in ("size", "run"))
-    right.loglog(sizes, seconds, "--", markerfacecolor="white", label="dual", **style)
-    right.set(xlabel="nodes $N$", ylabel="seconds a run", title="(b) One run to consensus")
+    right.loglog(sizes, seconds, "v--", color=COLORS["voter"], label="dual")
+    right.set(xlabel="nodes $N$", ylabel="seconds a run", title="(c) One run to consensus")
     right.legend(loc="lower right", fontsize=9)
     fig.savefig(FOLDER / "speed.png", dpi=200)
 

@@ -8,23 +8,32 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
+import answers
 import backward
 import exact_baseline
 import forward
+import llvmlite.binding as llvm
+import numba
 import report
 import startup
+
+VECTORS = {"+avx512f": "with AVX-512", "+avx2": "AVX2 without AVX-512"}
 
 
 def machine() -> dict[str, str]:
     processor, info = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
     if info.exists() and "model name" in (text := info.read_text()):
         processor = text.split("model name")[1].splitlines()[0].strip("\t :")
-    from llvmlite.binding import get_host_cpu_name
-
+    model = numba.config.CPU_NAME or llvm.get_host_cpu_name()
+    features = numba.config.CPU_FEATURES
+    features = llvm.get_host_cpu_features().flatten() if features is None else features
+    widest = (label for flag, label in VECTORS.items() if flag in features.split(","))
+    processor += f" ({model}, {next(widest, 'without AVX2')})"
     packages = (f"{name} {version(name)}" for name in ("voterlib", "numba", "numpy", "scipy"))
     return {
         "date": datetime.date.today().isoformat(),
-        "hardware": f"{processor} ({get_host_cpu_name()}), {os.cpu_count()} cores",
+        "processor": processor,
+        "cores": str(os.cpu_count()),
         "software": ", ".join(
             [platform.system(), f"Python {platform.python_version()}", *packages]
         ),
@@ -33,6 +42,7 @@ def machine() -> dict[str, str]:
 
 PARTS = {
     "machine": machine,
+    "answers": answers.to_equal_error,
     "updates": forward.updates,
     "threads": forward.threads,
     "skipping": forward.skipping,
