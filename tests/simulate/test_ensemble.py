@@ -52,6 +52,11 @@ def test_lanes_save_work_where_runs_are_long(cost, fitness):
     assert cost(*subject, lanes=False, runs=1000) > 12 * cost(*subject, lanes=True, rtol=0.005)
 
 
+def test_a_goal_of_few_runs_takes_few_batches():
+    estimate = time(vl.Process(vl.graphs.scale_free(10_000, seed=1), fitness=1.1), 0.5, seed=1)
+    assert 10 <= estimate._batches < 13
+
+
 @pytest.mark.parametrize(
     "ask, process, initial, options",
     [
@@ -187,11 +192,13 @@ LOLLIPOP = vl.Process(nx.lollipop_graph(6, 6), "invasion", 1.1)
 CASES = {
     "time": (time, (complete(100), 0.5), {}, {"rtol": 0.015}, False),
     "time, few runs": (time, (complete(200), 0.5), {}, {"runs": 1500}, False),
+    "time, few batches": (time, (complete(500, 1.1), 0.5), {}, {"rtol": 0.01}, False),
     "time given": (time, (complete(100, 1.02), 0.3), {"given": 0}, {"runs": 8000}, False),
     "fixation": (fixation, (complete(100, 1.01), 0.5), {}, {"runs": 4000}, False),
     "rare wins": (fixation, (complete(100), "random_mutant"), {}, {"rtol": 0.04}, True),
     "very rare wins": (fixation, (complete(12, 0.5), {0}), {}, {"runs": 20_000}, True),
     "correlated, star": (time, (vl.Process(vl.graphs.star(12)), 0.5), {}, {"rtol": 0.02}, True),
+    "correlated, few batches": (time, (complete(30), 0.5), {}, {"rtol": 0.025}, True),
     "correlated, one mutant": (fixation, (LOLLIPOP, {1}), {}, {"rtol": 0.05}, True),
     "correlated and rare": (fixation, (complete(12, 0.8), {0}), {}, {"rtol": 0.05}, True),
 }

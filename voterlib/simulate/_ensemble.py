@@ -8,6 +8,7 @@ counted, never timed, so a seed still fixes the result.
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,13 +27,23 @@ _LEAST_RUNS = 100
 _PILOT_RUNS, _LONGEST_PILOT = 32, 2**18
 _SIZES = range(64, 2**21)  # below, a run is shorter than a block; above, lanes take too much memory
 
-_TRIAL_BATCHES, _LEAST_BATCHES = 10, 20
+_USUAL_BATCHES = 20  # unless fewer already give twice the runs that a target error takes
 _BATCHES = 32  # aimed at, so that the error bar is itself good to an eighth
 _TRIAL_SHARE = 0.15  # of the cost of going on with single runs: what a failed trial may lose
 _LEAST_BATCH, _MOST_BATCH = 16, 2**15
 _BATCH_COST = 30_000  # of the Python around a batch
 _TELLING_RUNS = 8  # in the pilot and in each batch, so that a batch's mean is nearly normal
+_CLEAR_WIN = 1.5  # a few batches show their correlation only roughly
 _MOST_INFLATION = 2  # whoever passes `runs=` expects about the error of that many runs
+
+
+class _Plan(NamedTuple):
+    trial: int  # batches
+    least: int
+    margin: int  # runs made over runs thought needed: spare lanes cost far less than more batches
+
+
+_TO_A_COUNT, _TO_AN_ERROR = _Plan(10, _USUAL_BATCHES, 1), _Plan(6, 10, 3)
 
 
 def average(
@@ -41,22 +52,21 @@ def average(
     """The mean of ``select(rows)``."""
     sample = Sample(driver, goal, select, Tally(kind), _LEAST_RUNS)
     pilot, batch = np.empty((0, WORK + 1)), 0
-    if job.rates.size in _SIZES and (goal.runs or math.inf) > _LEAST_BATCHES * _LEAST_BATCH:
+    plan = _TO_A_COUNT if goal.runs else _TO_AN_ERROR
+    if job.rates.size in _SIZES and (goal.runs or math.inf) > plan.least * _LEAST_BATCH:
         while not batch and sample.done < min(sample.wanted, _LONGEST_PILOT):
             count = min(sample.next_round(), max(_PILOT_RUNS, 8 * sample.done))
             pilot = np.concatenate([pilot, sample.extend(job, count)])
-            batch = _batch_worth_a_trial(sample, pilot, job.rates.size)
+            batch = _batch_worth_a_trial(sample, pilot, job.rates.size, plan)
     if batch:
-        tally = BatchTally(sample.tally)
-        trial = replace(
-            sample, tally=tally, wanted=goal.runs or sample.done + _LEAST_BATCHES * batch
-        )
-        rows = trial.extend(_in_lanes(job, batch), _TRIAL_BATCHES * batch, batch)
+        tally, lanes = BatchTally(sample.tally), _in_lanes(job, batch)
+        trial = replace(sample, tally=tally, wanted=goal.runs or sample.done + plan.least * batch)
+        rows = trial.extend(lanes, plan.trial * batch, batch)
         if _lanes_won(goal, tally, rows, pilot):
-            more = min(_LEAST_BATCHES - _TRIAL_BATCHES, (trial.affordable - trial.done) / batch)
-            count = max(int(more), 1) * batch
+            batches = (min(2 * trial.needed, trial.affordable) - sample.done) // batch
+            count = int(min(max(batches, plan.least), _USUAL_BATCHES) - plan.trial) * batch
             trial.wanted = goal.runs or trial.done + count
-            trial.extend(_in_lanes(job, batch), count, batch)
+            trial.extend(lanes, count, batch)
             # Larger batches spend less of their time waiting for their slowest runs.
             in_all = min(trial.needed, trial.affordable)
             batch = max(batch, math.ceil(min(in_all / _BATCHES, _MOST_BATCH)))
@@ -73,7 +83,7 @@ def _in_lanes(job: ForwardRuns, batch: int) -> LaneRuns:
     return LaneRuns(job.rates, job.opening, job.clock, batch)
 
 
-def _batch_worth_a_trial(sample: Sample, pilot: Floats, size: int) -> int:
+def _batch_worth_a_trial(sample: Sample, pilot: Floats, size: int, plan: _Plan) -> int:
     """The size of a batch, or 0 if single runs should go on."""
     tally, attempts = sample.tally, pilot[:, ATTEMPTS]
     # Runs that tell something: of the rarer outcome, or of those few that take most of the time.
@@ -84,21 +94,19 @@ def _batch_worth_a_trial(sample: Sample, pilot: Floats, size: int) -> int:
         return 0
     left = sample.needed - sample.done
     least = max(_LEAST_BATCH, math.ceil(_TELLING_RUNS * sample.done / telling))
-    if least > min(left / _LEAST_BATCHES, _MOST_BATCH):
+    if least > min(left / plan.least, _MOST_BATCH):
         return 0
-    # Spare lanes cost far less than further batches, so a target error gets a wide margin.
-    margin = 1 if sample.goal.runs else 2
-    batch = max(least, min(LANES, int(margin * left // _LEAST_BATCHES)))
+    batch = max(least, min(LANES, int(plan.margin * left // plan.least)))
     costs = lane_costs(size)
     # Lanes are refilled until the batch runs out, and then wait for the slowest.
     waves, tail = max(batch / LANES, 1), attempts.std() * math.log(min(batch, LANES))
     steps = waves * (2 * attempts.mean() + costs.round_steps) + 2 * tail
     cost = _BATCH_COST + steps * costs.step + batch * costs.start
-    cheap = _TRIAL_BATCHES * cost <= _TRIAL_SHARE * left * pilot[:, WORK].mean()
-    return batch if cheap and sample.work + _TRIAL_BATCHES * cost <= sample.budget else 0
+    cheap = plan.trial * cost <= _TRIAL_SHARE * left * pilot[:, WORK].mean()
+    return batch if cheap and sample.work + plan.least * cost <= sample.budget else 0
 
 
 def _lanes_won(goal: Goal, tally: BatchTally, rows: Floats, pilot: Floats) -> bool:
     if goal.runs and tally.inflation > _MOST_INFLATION:
         return False
-    return bool(rows[:, WORK].mean() * tally.inflation < pilot[:, WORK].mean())
+    return bool(_CLEAR_WIN * rows[:, WORK].mean() * tally.inflation < pilot[:, WORK].mean())
