@@ -50,6 +50,13 @@ def test_weights_are_used_only_on_request(recwarn):
         assert vl.Process(graph).network.degrees.tolist() == [1, 2, 1]
 
 
+def test_a_link_of_no_weight_joins_nothing():
+    graph = nx.Graph([(0, 1, {"weight": 2}), (1, 2, {"weight": 1}), (2, 3, {"weight": 0})])
+    network = vl.Network.from_networkx(graph, weight="weight")
+    assert network.link_count == 2
+    assert list(network.largest_component().nodes) == [0, 1, 2]
+
+
 def test_largest_component_is_strong_and_keeps_labels():
     graph = nx.DiGraph([("x", "a"), ("a", "b"), ("b", "c"), ("c", "a"), ("c", "y")])
     assert vl.Network.from_networkx(graph).largest_component().nodes == ("a", "b", "c")

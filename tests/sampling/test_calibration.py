@@ -65,6 +65,13 @@ def test_a_share_of_wins_has_wilsons_interval():
     assert estimate.interval(0.9) == pytest.approx(tuple(wilson))
 
 
+def test_a_time_given_the_winner_rests_on_the_runs_that_it_won():
+    times = vl.simulate.runs(NEUTRAL, {0}, runs=60, seed=1)
+    won = times.times[times.winners == 1]
+    estimate = vl.simulate.consensus_time(NEUTRAL, {0}, given=1, runs=60, seed=1)
+    assert estimate.interval() == pytest.approx(stats.ttest_1samp(won, 0).confidence_interval())
+
+
 def test_one_run_claims_no_precision():
     assert vl.simulate.consensus_time(NEUTRAL, {0}, runs=1, seed=1).interval() == (0, np.inf)
 

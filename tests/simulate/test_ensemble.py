@@ -55,6 +55,9 @@ def test_lanes_save_work_where_runs_are_long(cost, fitness):
 def test_a_goal_of_few_runs_takes_few_batches():
     estimate = time(vl.Process(vl.graphs.scale_free(10_000, seed=1), fitness=1.1), 0.5, seed=1)
     assert 10 <= estimate._batches < 13
+    # So few batches measure the error only roughly, which the interval has to allow for.
+    reach = (estimate.interval()[1] - estimate.value) / estimate.stderr
+    assert stats.t.ppf(0.975, 12) < reach <= stats.t.ppf(0.975, 9)
 
 
 @pytest.mark.parametrize(
@@ -72,6 +75,14 @@ def test_a_goal_of_few_runs_takes_few_batches():
 def test_lanes_cost_little_where_they_cannot_win(cost, ask, process, initial, options):
     ours, single = (cost(ask, process, initial, lanes=x, **options) for x in (True, False))
     assert ours < 1.2 * single
+
+
+def test_lanes_that_lose_their_trial_are_dropped(monkeypatch):
+    tried, in_lanes = [], _ensemble._in_lanes
+    monkeypatch.setattr(_ensemble, "_TRIAL_SHARE", np.inf)
+    monkeypatch.setattr(_ensemble, "_in_lanes", lambda *job: tried.append(job) or in_lanes(*job))
+    estimate = time(vl.Process(vl.graphs.star(100)), 0.5, seed=1)
+    assert tried and not estimate._batches
 
 
 @each_rule

@@ -58,6 +58,37 @@ def test_times_are_the_limit_of_the_exact_chain(rule, alpha, given):
     )
 
 
+@each_rule
+@pytest.mark.parametrize("fitness", [0.5, 2])
+def test_strong_selection_sweeps_at_the_speed_of_the_exact_chain(rule, fitness):
+    # The two differ by a constant, which comes from the last few nodes. Only the sweep grows.
+    def growth(engine):
+        small, large = (vl.Process(vl.graphs.complete(n), rule, fitness) for n in (1000, 10_000))
+        return engine.consensus_time(large, 0.5) - engine.consensus_time(small, 0.5)
+
+    assert growth(theory) == pytest.approx(growth(vl.exact), rel=0.01)
+
+
+@pytest.mark.parametrize("fitness", [0.9, 1, 1.1])
+def test_the_times_given_each_winner_make_up_the_whole(fitness):
+    question = vl.Process(NETWORK, fitness=fitness), "random_mutant"
+    wins = theory.fixation_probability(*question)
+    lost, won = (theory.consensus_time(*question, given=state) for state in (0, 1))
+    assert wins * won + (1 - wins) * lost == pytest.approx(theory.consensus_time(*question))
+
+
+@each_rule
+def test_influence_on_a_dense_directed_graph(rule):
+    # Each weight is a factor of its tail times one of its head, as the mean field assumes.
+    weights = np.outer(np.tile([1.0, 3.0], 100), np.repeat([1.0, 2.0], 100))
+    np.fill_diagonal(weights, 0)
+    links = nx.from_numpy_array(weights, create_using=nx.DiGraph)
+    process = vl.Process(vl.Network.from_networkx(links, weight="weight"), rule)
+    ones = range(1, 100, 2)
+    wins = vl.simulate.fixation_probability(process, ones, rtol=0.01, seed=1)
+    assert theory.fixation_probability(process, ones) == pytest.approx(wins.value, rel=0.05)
+
+
 @pytest.mark.parametrize("rule", ["voter", "invasion"])
 def test_selection_on_a_dense_irregular_graph(rule):
     # Two degrees and no correlation between them, as the mean field assumes.
@@ -108,6 +139,12 @@ def test_trajectories_solve_equations_29_and_49():
     assert path.groups["a"] == pytest.approx(theory.bipartite_densities(t, 1, 0)[0])
     path = theory.trajectory(vl.Process(NETWORK), NETWORK.degrees > 8, times=t, degrees=[4])
     assert path.degrees[4] == pytest.approx(path.conserved[0] * (1 - np.exp(-t)))
+
+
+def test_two_cliques_mix_at_the_rate_of_their_cross_links():
+    t, process = np.linspace(0, 9, 4), vl.Process(vl.graphs.two_clique(20, 2, seed=1))
+    path = theory.trajectory(process, range(20), times=t, groups={"first": range(20)})
+    assert path.groups["first"] == pytest.approx((1 + np.exp(-2 * t * 2 / (19 + 2))) / 2)
 
 
 @each_rule
