@@ -12,10 +12,8 @@ exclude_patterns: [".*", _build, benchmarks, build, dist, scripts, tests, voterl
 only_build_toc_files: false  # a page in book/ that _toc.yml leaves out is an error
 
 execute:
-  execute_notebooks: force  # a cache sees only the cells' text, and would miss changes to voterlib
+  execute_notebooks: force  # book/_ext/execution.py runs them; "off" builds from stored outputs
   timeout: 900
-  show_tb: true
-  stderr_output: remove
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -39,6 +37,7 @@ sphinx:
   local_extensions:
     _ext.companion: book
     _ext.docstrings: book
+    _ext.execution: book
   recursive_update: true
   config:
     include_patterns: ["book/*.md", "book/*.ipynb"]

@@ -6,18 +6,17 @@ import hashlib
 import os
 import re
 import sys
-import time
 from collections import Counter
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
+from nbformat.v4 import new_raw_cell
 
-BOOK = Path(__file__).resolve().parents[1] / "book"
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "book"))
+from _ext.chapters import BOOK, execute
+
 README_FIGURE = BOOK / "fig-result.png"  # a copy of the figure with that label
-SLOW_CELL_SECONDS = 3
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3", "file_extension": ".py"},
@@ -36,38 +35,13 @@ def figure_cells(notebook: NotebookNode, number: str) -> list[NotebookNode]:
     return [cell for cell in code if cell in own or "setup" in tags(cell)] if own else []
 
 
-def execute(notebook: NotebookNode, name: str) -> None:
-    """Run `notebook` in place, reporting slow cells and moving warnings to the terminal."""
-    os.environ["TQDM_DISABLE"] = "1"
-    notebook.metadata = nbformat.from_dict(METADATA)
-    client = NotebookClient(
-        notebook,
-        extra_arguments=["--InteractiveShell.colors=nocolor"],
-        record_timing=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": BOOK}},
-    )
-    start = time.perf_counter()
-    with client.setup_kernel():
-        for index, cell in enumerate(notebook.cells):
-            before = time.perf_counter()
-            try:
-                client.execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
-            except CellExecutionError as error:
-                sys.exit(f"{error}\n{name}: cell {index + 1} failed. The notebook is unchanged.")
-            if (seconds := time.perf_counter() - before) > SLOW_CELL_SECONDS:
-                print(f"  {seconds:5.1f} s  cell {index + 1}: {cell.source.splitlines()[0]}")
-            for output in [o for o in cell.get("outputs", []) if o.get("name") == "stderr"]:
-                print(f"  cell {index + 1} wrote to stderr:\n{output.text}", file=sys.stderr)
-                cell.outputs.remove(output)
-    print(f"{name}: {time.perf_counter() - start:.0f} s", flush=True)
+def read_all() -> dict[str, NotebookNode]:
+    return {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
 
 
-def refresh(path: Path) -> None:
-    """Store fresh outputs, and nothing that would differ between two identical runs."""
-    notebook = nbformat.read(path, as_version=4)
-    execute(notebook, path.stem)
-    notebook.nbformat_minor = 5
+def store(name: str, notebook: NotebookNode) -> None:
+    """Write the outputs, and nothing that would differ between two identical runs."""
+    notebook.metadata, notebook.nbformat_minor = nbformat.from_dict(METADATA), 5
     seen: Counter[str] = Counter()
     for cell in notebook.cells:
         seen[cell.source] += 1
@@ -75,22 +49,37 @@ def refresh(path: Path) -> None:
         cell.metadata = nbformat.from_dict(
             {key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb")}
         )
-    nbformat.write(notebook, path)
+        if "remove-input" in tags(cell):
+            cell.metadata["jupyter"] = {"source_hidden": True}  # JupyterLab's way to fold it
+    nbformat.write(notebook, BOOK / f"{name}.ipynb")
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         if output.get("metadata", {}).get("book", {}).get("label") == README_FIGURE.stem:
             README_FIGURE.write_bytes(base64.b64decode(output.data["image/png"]))
 
 
+def refresh(pages: list[str]) -> None:
+    known = read_all()
+    if unknown := [page for page in pages if page not in known]:
+        sys.exit(f"No notebook {unknown[0]!r} in book/. There are: {', '.join(known)}")
+    notebooks = {page: known[page] for page in pages or known}
+    failures = execute(notebooks)
+    for name in notebooks.keys() - failures:
+        store(name, notebooks[name])
+    if failures:
+        sys.exit(f"Left unchanged: {'; '.join(failures.values())}.")
+
+
 def regenerate(number: str) -> None:
-    found = False
-    for path in sorted(BOOK.glob("*.ipynb")):
-        notebook = nbformat.read(path, as_version=4)
-        notebook.cells = figure_cells(notebook, number)
-        if notebook.cells:
-            found = True
-            execute(notebook, path.stem)
-    if not found:
+    notebooks = read_all()
+    for notebook in notebooks.values():
+        needed = figure_cells(notebook, number)
+        # Blank cells are not run, and keep the others' numbers for messages.
+        notebook.cells = [cell if cell in needed else new_raw_cell() for cell in notebook.cells]
+    drawing = {name: found for name, found in notebooks.items() if figure_cells(found, number)}
+    if not drawing:
         sys.exit(f"No notebook draws figure {number!r}. The paper has 1 to 9: try make figure N=6")
+    if failures := execute(drawing):
+        sys.exit(f"Figure {number} is not complete: {'; '.join(failures.values())}.")
     for file in sorted((BOOK.parent / "_build" / "figures").glob(f"fig-{number}*")):
         print(os.path.relpath(file))
 
@@ -103,13 +92,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.command == "figure":
         regenerate(arguments.number)
-        return
-    known = {path.stem: path for path in sorted(BOOK.glob("*.ipynb"))}
-    pages = [Path(page).stem for page in arguments.pages] or list(known)
-    if unknown := [page for page in pages if page not in known]:
-        sys.exit(f"No notebook {unknown[0]!r} in book/. There are: {', '.join(known)}")
-    for page in pages:
-        refresh(known[page])
+    else:
+        refresh([Path(page).stem for page in arguments.pages])
 
 
 if __name__ == "__main__":

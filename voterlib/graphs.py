@@ -215,7 +215,7 @@ def _generator(seed: int | None) -> np.random.Generator:
 
 def _grow(n: int, exponent: float, links: int, rng: np.random.Generator) -> Indices:
     """Row x holds the nodes that x linked to."""
-    from ._network.growth import grow  # the only generator that needs numba
+    from ._network.growth import grow  # numba is slow to load
 
     links = checks.whole("links", links, 1, 1000)
     n = checks.whole("n", n, links + 1, min(MAX_NODES, MAX_LINKS // links))
@@ -235,8 +235,10 @@ def _grown_links(targets: Indices) -> tuple[Indices, Indices]:
 
 
 def _pair_ends(degrees: Ints, simple: bool, rng: np.random.Generator) -> Network:
+    from ._network.growth import shuffle
+
     ends = np.repeat(np.arange(len(degrees), dtype=np.uint32), degrees)
-    rng.shuffle(ends)
+    shuffle(ends, rng)
     tails, heads = ends.reshape(2, -1)
     proper = tails != heads
     tails, heads = tails[proper], heads[proper]

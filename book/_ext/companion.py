@@ -135,7 +135,7 @@ class Output:
         for suffix in ("pdf", "png", "csv"):
             path = figures.FOLDER / f"{label}.{suffix}"
             # Stored outputs come without the files, which only an execution writes.
-            if path.exists() or self.elements.config.execution_mode != "off":
+            if path.exists() or self.env.config.nb_execution_mode != "off":
                 target = "/" + os.path.relpath(path, self.env.srcdir).replace(
                     os.sep, "/"
                 )
@@ -308,7 +308,6 @@ def drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    os.environ["TQDM_DISABLE"] = "1"  # the notebooks' kernels inherit it
     # MyST-NB finds renderers through entry points, which a local extension cannot declare.
     load_mime_renders().append(Output)
     app.connect("config-inited", link_repository)

@@ -12,6 +12,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from ._values import value_and_error
@@ -57,17 +58,17 @@ def show_figure(
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
     if not (caption and alt):
         raise ValueError(f"{label} needs both a caption and alt text")
-    title = ""
+    title, box = "", _freeze_layout(fig)
     if paper := PAPER_LABEL.fullmatch(label):
         if not data:
             raise ValueError(
                 f"{label} is one of the paper's figures: pass its numbers as data="
             )
-        _write_files(fig, label, data)
+        _write_files(fig, box, label, data)
         title = f"Figure {paper[1]}" + (f"({paper[2]})" if paper[2] else "")
         caption = f"**{title} of the paper, regenerated.** {caption}"
 
-    png, (width, height) = _compact_png(fig)
+    png, (width, height) = _compact_png(fig, box)
     plt.close(fig)
     scale = _PIXELS_PER_INCH / _PAGE_DPI
     display(
@@ -88,10 +89,19 @@ def show_figure(
     )  # for Jupyter; the site sets it inside the figure
 
 
-def _compact_png(fig: Figure) -> tuple[bytes, tuple[int, int]]:
+def _freeze_layout(fig: Figure) -> Bbox:
+    """Lay `fig` out once, and return what it covers. Each file would repeat this slow step."""
+    fig.set_dpi(_PAGE_DPI)
+    fig.draw_without_rendering()
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        fig.set_layout_engine(None)
+    return fig.get_tightbbox().padded(0.1)
+
+
+def _compact_png(fig: Figure, box: Bbox) -> tuple[bytes, tuple[int, int]]:
     """A PNG with a palette: a third of the size of full colour, and as sharp."""
     full, compact = io.BytesIO(), io.BytesIO()
-    fig.savefig(full, format="png", dpi=_PAGE_DPI, bbox_inches="tight")
+    fig.savefig(full, format="tiff", dpi=_PAGE_DPI, bbox_inches=box)
     image = Image.open(full).convert("RGB").quantize(256, dither=Image.Dither.NONE)
     image.save(compact, format="png", optimize=True)
     return compact.getvalue(), image.size
@@ -119,7 +129,9 @@ def _rows(series: Columns) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
-def _write_files(fig: Figure, label: str, data: Columns | Sequence[Columns]) -> None:
+def _write_files(
+    fig: Figure, box: Bbox, label: str, data: Columns | Sequence[Columns]
+) -> None:
     rows = [
         row
         for series in ([data] if isinstance(data, Mapping) else data)
@@ -132,10 +144,10 @@ def _write_files(fig: Figure, label: str, data: Columns | Sequence[Columns]) -> 
         )
         writer.writeheader()
         writer.writerows(rows)
-    fig.savefig(FOLDER / f"{label}.png", dpi=300, bbox_inches="tight")
+    fig.savefig(FOLDER / f"{label}.png", dpi=300, bbox_inches=box)
     fig.savefig(
         FOLDER / f"{label}.pdf",
         dpi=300,
-        bbox_inches="tight",
+        bbox_inches=box,
         metadata={"CreationDate": None},
     )

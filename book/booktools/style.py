@@ -3,8 +3,10 @@
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 import numpy as np
 from cycler import cycler
+from IPython import get_ipython
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.container import ErrorbarContainer
@@ -25,6 +27,9 @@ NAMES = {
 STATE_COLORS = {0: "#ffffff", 1: "#e69f00"}
 PALETTE = [INK, "#e69f00", "#cc79a7", "#56b4e9", GREY]  # for series that are not rules
 
+if get_ipython():  # a profile's settings arrive with the first figure, so let them
+    plt.close(plt.figure())
+mpl.rcdefaults()  # forget the reader's own matplotlibrc
 mpl.rcParams.update(
     {
         "figure.figsize": (WIDTH, 4.0),

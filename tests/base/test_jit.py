@@ -61,7 +61,7 @@ def test_a_kernel_counts_no_references(monkeypatch):
         function(np.ones(1))
         return function.inspect_llvm(function.signatures[0])
 
-    monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "enable_caching", lambda _: None)
+    monkeypatch.setattr(jit, "keep_on_disk", lambda _: None)
     assert "NRT_incref" in code(numba.njit)
     assert "NRT_incref" not in code(jit.kernel)
 

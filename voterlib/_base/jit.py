@@ -10,6 +10,8 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .cache import keep_on_disk
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
@@ -35,10 +37,9 @@ def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It may not allocate arrays."""
     # numba's cache notices edits to the kernel's own file only, so name it after the rest too.
     function.__qualname__ += "_" + _fingerprint()
-    try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS, **_UNCOUNTED)(function))
-    except RuntimeError:  # no folder is writable: compile in every process
-        return cast(_Function, numba.njit(**_OPTIONS, **_UNCOUNTED)(function))
+    compiled = numba.njit(**_OPTIONS, **_UNCOUNTED)(function)
+    keep_on_disk(compiled)
+    return cast(_Function, compiled)
 
 
 def inline(function: _Function) -> _Function:

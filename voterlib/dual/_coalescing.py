@@ -1,6 +1,7 @@
 """Consensus time: how long coalescing walkers, one from every node, sit on both initial states."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .._base.types import Floats
 from .._model.initial import Density, Fixed, Start
 from .._model.rates import Rates
 from .._sampling.driver import SLICE, Pulse, run_in_slices
+from . import _even
 from ._walkers import (
     STEP_COST,
     Crowd,
@@ -45,7 +47,11 @@ class CoalescingRuns:
         walk = self.rates.once(build_walk)
         readout, crowd = _disagreement(self.start, walk.size), new_crowd(walk)
         rows = np.zeros((count, 2))
-        run_in_slices(lambda: _run_slice(walk, readout, crowd, self.key, first, rows), count, pulse)
+        if _even.is_even(walk):
+            one_slice = partial(_even.run_slice, walk, readout, crowd, _even.new_pool(walk))
+        else:
+            one_slice = partial(_run_slice, walk, readout, crowd)
+        run_in_slices(lambda: one_slice(self.key, first, rows), count, pulse)
         return rows
 
 

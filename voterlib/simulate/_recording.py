@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import Protocol
 
 import numpy as np
 
@@ -11,9 +12,12 @@ from .._model.initial import Start
 from .._model.observables import Densities, Trajectory
 from .._model.rates import Rates
 from .._sampling.driver import SLICE, Driver
-from ._opening import build_opening
+from ._counting import CountedRun, countable_sides
+from ._opening import Opening, build_opening
 from ._single import advance, attempts_per_unit_time
 from ._tables import build_tables, new_work
+
+_PARTIAL_SUMS = 128
 
 
 def widening_times(rates: Rates, until: float) -> Iterator[float]:
@@ -26,47 +30,97 @@ def widening_times(rates: Rates, until: float) -> Iterator[float]:
     yield until
 
 
+class Run(Protocol):
+    """A run in progress, with the states swapped if 0 is the fitter."""
+
+    @property
+    def ones(self) -> int:
+        """How many nodes are in state 1."""
+
+    @property
+    def ticks(self) -> float:
+        """How many attempts have been made."""
+
+    def advance(self, attempts: int) -> None:
+        """Make more attempts, or stop at consensus."""
+
+    def observe(self) -> Floats:
+        """The densities, with the states as the user knows them."""
+
+
+class _NodeRun:
+    """A `Run` that follows every node."""
+
+    def __init__(self, rates: Rates, opening: Opening, weights: Floats) -> None:
+        self._tables, self._opening = rates.once(build_tables), opening
+        self._work, self._one = new_work(self._tables), int(rates.fitness >= 1)
+        self._weights, self._status = frozen(weights, np.float64), self._work.status[0]
+        self.advance(0)
+
+    @property
+    def ones(self) -> int:
+        return int(self._status["ones"])
+
+    @property
+    def ticks(self) -> float:
+        return float(self._status["ticks"])
+
+    def advance(self, attempts: int) -> None:
+        advance(self._tables, self._opening, self._work, attempts)
+
+    def observe(self) -> Floats:
+        partial = np.zeros((len(self._weights), _PARTIAL_SUMS))
+        _weigh(self._weights, self._work.state, self._one, partial)
+        return np.asarray(partial.sum(axis=1))
+
+
 def record(
     rates: Rates, start: Start, densities: Densities, times: Iterable[float], driver: Driver
 ) -> Trajectory:
     """Run until `times` are used up, or to consensus."""
-    tables, rate = rates.once(build_tables), attempts_per_unit_time(rates)
-    opening, work = build_opening(rates, start, driver.seed), new_work(tables)
-    run, weights = work.status[0], frozen(densities.weights, np.float64)
+    opening, weights = build_opening(rates, start, driver.seed), densities.weights
+    second = countable_sides(rates, weights)
+    run: Run = (
+        _NodeRun(rates, opening, weights)
+        if second is None
+        else CountedRun(rates, opening, weights, second)
+    )
     rng = np.random.default_rng([driver.seed, 1])  # for the continuous clock only
-    selective, swapped = rates.fitness != 1, rates.fitness < 1
-    advance(tables, opening, work, 0)
+    rate, selective = attempts_per_unit_time(rates), rates.fitness != 1
     now, seen_at, values = 0.0, [], []
     for target in times:
-        while now < target and 0 < run["ones"] < tables.size:
-            stop, before = min(target, now + SLICE / rate), run["ticks"]
+        while now < target and 0 < run.ones < rates.size:
+            stop, before = min(target, now + SLICE / rate), run.ticks
             if selective:
                 attempts = int(rng.poisson((stop - now) * rate))
             else:
                 attempts = math.floor(stop * rate * (1 + 1e-14)) - int(before)
-            advance(tables, opening, work, attempts)
-            if not 0 < run["ones"] < tables.size:
-                made = run["ticks"] - before
+            run.advance(attempts)
+            if not 0 < run.ones < rates.size:
+                made = run.ticks - before
                 # The attempts in a stretch of continuous time fall uniformly, in order.
                 share = rng.beta(made, attempts - made + 1)
-                stop = now + share * (stop - now) if selective else run["ticks"] / rate
+                stop = now + share * (stop - now) if selective else run.ticks / rate
             now = stop
             driver.pulse(0)
         seen_at.append(now)
-        if not 0 < run["ones"] < tables.size:
-            winner = int((run["ones"] > 0) != swapped)
+        if not 0 < run.ones < rates.size:
+            winner = int((run.ones > 0) != (rates.fitness < 1))
             values.append(np.full(len(weights), float(winner)))
             return densities.trajectory(seen_at, np.array(values).T, winner, driver.seed)
-        values.append(np.empty(len(weights)))
-        _weigh(weights, work.state, int(not swapped), values[-1])
+        values.append(run.observe())
     return densities.trajectory(seen_at, np.array(values).T, None, driver.seed)
 
 
 @kernel
-def _weigh(weights: Floats, state: Bytes, one: int, totals: Floats) -> None:
-    """A matrix product in a fixed order, whose rounding does not depend on BLAS or its threads."""
-    for row in range(len(weights)):
-        total = 0.0
-        for node in range(len(state)):
-            total += weights[row, node] * (state[node] == one)
-        totals[row] = total
+def _weigh(weights: Floats, state: Bytes, one: int, partial: Floats) -> None:
+    """Sums in a fixed order, whose rounding does not depend on BLAS or its threads.
+
+    Each row of `partial` holds many sums side by side, which lets the loop vectorise.
+    """
+    for first in range(0, len(state), _PARTIAL_SUMS):
+        states = state[first : first + _PARTIAL_SUMS]
+        for row in range(len(weights)):
+            shares, sums = weights[row, first:], partial[row]
+            for i in range(len(states)):
+                sums[i] += shares[i] * np.int32(states[i] ^ one ^ 1)

@@ -1,0 +1,155 @@
+"""Run notebooks side by side, each in a kernel that none of the reader's settings reach."""
+
+import os
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Mapping
+from concurrent import futures
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+from booktools.ensembles import cores
+
+BOOK = Path(__file__).resolve().parents[1]
+# The rest follow in any order: each takes only seconds.
+LONGEST_FIRST = ("heterogeneous", "selection", "invasion", "bipartite", "two_cliques")
+_SLOW_CELL_SECONDS, _HEARTBEAT_SECONDS = 5, 15
+
+_SETTINGS = ("IPY", "MATPLOTLIB", "MPL", "NETWORKX_", "NUMBA_", "SYMPY_", "TQDM_")
+_PYTHON_SETTINGS = (
+    "PYTHONOPTIMIZE",  # which would skip every assertion
+    "PYTHONSAFEPATH",
+    "PYTHONSTARTUP",
+    "PYTHONWARNINGS",
+)
+_CACHES = ("MPLCONFIGDIR", "NUMBA_CACHE_DIR")
+
+
+def rank(name: str) -> int:
+    """A sorting key that puts the longest chapters first."""
+    return LONGEST_FIRST.index(name) if name in LONGEST_FIRST else len(LONGEST_FIRST)
+
+
+def kernel_environment(scratch: str) -> dict[str, str]:
+    """This process's variables, without those that would change an output."""
+    kept = {
+        name: value
+        for name, value in os.environ.items()
+        if name in _CACHES or not name.startswith(_SETTINGS + _PYTHON_SETTINGS)
+    }
+    return kept | {
+        "IPYTHONDIR": scratch,
+        "MATPLOTLIBRC": os.devnull,
+        "TQDM_DISABLE": "1",
+        "OPENBLAS_NUM_THREADS": "1",  # its idle threads spin, at other chapters' cost
+    }
+
+
+def kernel_address(scratch: str) -> dict[str, str]:
+    """Sockets in a private folder. Kernels that start together can pick one TCP port."""
+    return {} if os.name == "nt" else {"transport": "ipc", "ip": f"{scratch}/kernel"}
+
+
+class _Chapter:
+    """One notebook, which is executed in place."""
+
+    def __init__(self, name: str, notebook: NotebookNode, timeout: int | None) -> None:
+        self.name, self.cells, self.position = name, notebook.cells, 0
+        self._stopped = threading.Event()
+        self._client = NotebookClient(
+            notebook,
+            timeout=timeout,
+            startup_timeout=300,
+            extra_arguments=["--InteractiveShell.colors=nocolor"],
+            record_timing=False,
+            coalesce_streams=True,
+        )
+
+    def run(self) -> str:
+        """Returns what went wrong, or nothing."""
+        with tempfile.TemporaryDirectory() as scratch:
+            # With no folders to search, "python3" is this interpreter.
+            self._client.km = AsyncKernelManager(
+                kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
+                **kernel_address(scratch),
+            )
+            options: dict[str, Any] = dict(cwd=BOOK, env=kernel_environment(scratch))
+            with self._client.setup_kernel(**options):
+                for cell in self.cells:
+                    self.position += 1
+                    if self._stopped.is_set():
+                        return f"{self.name} was stopped"
+                    try:
+                        self._run_cell(cell)
+                    except (CellExecutionError, CellTimeoutError, DeadKernelError) as e:
+                        if not self._stopped.is_set():
+                            print(e, file=sys.stderr, flush=True)
+                        return f"{self._describe(cell)} failed"
+        return ""
+
+    def stop(self) -> None:
+        self._stopped.set()
+        provisioner = getattr(self._client.km, "provisioner", None)
+        if process := getattr(provisioner, "process", None):
+            process.kill()
+
+    def _describe(self, cell: NotebookNode) -> str:
+        opening = cell.source.strip().partition("\n")[0][:60]
+        return f"{self.name}, cell {self.position} ({opening})"
+
+    def _run_cell(self, cell: NotebookNode) -> None:
+        started, count = time.perf_counter(), self._client.code_cells_executed + 1
+        self._client.execute_cell(cell, self.position - 1, execution_count=count)
+        if (seconds := time.perf_counter() - started) > _SLOW_CELL_SECONDS:
+            _report(f"        {self._describe(cell)} took {seconds:.0f} s")
+        for output in [o for o in cell.get("outputs", []) if o.get("name") == "stderr"]:
+            _report(f"{self._describe(cell)} wrote to stderr:\n{output.text}")
+            cell.outputs.remove(output)  # it can hold paths
+
+
+def _report(line: str) -> None:
+    print(f"{line}\n", end="", flush=True)  # one write, which threads cannot split
+
+
+def execute(
+    notebooks: Mapping[str, NotebookNode], timeout: int | None = None
+) -> dict[str, str]:
+    """Execute the notebooks in place, and return what went wrong in each that failed."""
+    chapters = [
+        _Chapter(name, notebooks[name], timeout) for name in sorted(notebooks, key=rank)
+    ]
+    failures: dict[str, str] = {}
+    started = time.perf_counter()
+    _report(f"Running {', '.join(c.name for c in chapters)}; up to {cores()} at a time")
+    with futures.ThreadPoolExecutor(cores()) as pool:
+        tasks = {pool.submit(chapter.run): chapter for chapter in chapters}
+        try:
+            while tasks:
+                done, _ = futures.wait(tasks, _HEARTBEAT_SECONDS, "FIRST_COMPLETED")
+                clock = f"{time.perf_counter() - started:4.0f} s "
+                for task in done:
+                    name = tasks.pop(task).name
+                    if failure := task.result():
+                        failures[name] = failure
+                    count = f"[{len(chapters) - len(tasks)}/{len(chapters)}]"
+                    _report(f"{clock} {count} {failure or name + ' is done'}")
+                if not done:
+                    places = [
+                        f"{c.name} is at cell {c.position} of {len(c.cells)}"
+                        for c in tasks.values()
+                        if c.position
+                    ]
+                    _report(f"{clock} {'; '.join(places)}")
+        finally:
+            for task, chapter in tasks.items():
+                task.cancel()
+                chapter.stop()
+    return failures
