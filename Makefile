@@ -14,10 +14,12 @@ OWN_VENV := $(filter .venv,$(VENV))
 TOOLS := $(if $(OWN_VENV),.venv/.tools)
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
 SITE := _build/html/index.html
+# An environment records its own path and the checkout's. After a move or a copy, both are wrong.
+ELSEWHERE := $(shell test -d .venv && test "$$(cat .venv/.home 2> /dev/null)" != "$$(pwd -P)" && echo yes)
 
 .NOTPARALLEL:
 .PHONY: help install book test figure refresh preview serve lab lint verify bench \
-	check-site check-install check-newest clean
+	check-site check-install check-newest check-conda clean always
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
@@ -30,7 +32,7 @@ book: $(TOOLS) ## run every notebook, regenerate every figure and build the site
 test: $(TOOLS) ## test the library and the book's tools, then every notebook's stored outputs
 	$(PY) -m pytest
 	$(PY) -m pytest tests/book
-	$(PY) -m pytest --nbval --nbval-current-env book
+	$(PY) -m pytest --nbval --nbval-current-env book -n auto --dist loadfile --no-loadscope-reorder
 
 figure: $(TOOLS) ## regenerate one of the paper's figures: make figure N=6
 	$(PY) scripts/notebooks.py figure "$(N)"
@@ -53,16 +55,22 @@ lint: $(TOOLS) ## ruff on everything; strict mypy and the order of the layers on
 	$(PY) -m mypy
 	"$(VENV)/bin/lint-imports" --no-cache
 
-verify: $(TOOLS) ## the long statistical checks
+verify: $(TOOLS) ## the long checks: error bars, and every cell run a second time
 	$(PY) -m pytest -m verify
+	$(PY) -m pytest -m verify tests/book
 
 bench: $(TOOLS) .venv-bench/.peers ## time voterlib beside its peers, for the Performance page
 	$(PY) benchmarks/run.py $(ARGS)
 
-check-site: $(SITE) $(TOOLS) ## test the built site in Chromium
+check-site: $(SITE) $(TOOLS) ## test the site in Chromium, building it if any source is newer
+	@test -z "$$(find book voterlib benchmarks/results _config.yml _toc.yml -type f -newer $(SITE) \
+		! -path '*/__pycache__/*' ! -path '*/.*')" || $(MAKE) book
 	$(PY) -m pytest tests/site
 
-check-install: $(TOOLS) ## try a wheel and a git install in new environments
+check-check-conda: ## create environment.yml and run a chapter in it; lint the GitHub workflow
+	$(PYTHON) scripts/check_conda.py
+
+install: $(TOOLS) ## try a wheel and a git install in new environments
 	$(PY) scripts/check_install.py
 
 check-newest: ## test the library on Python 3.13 with the newest dependencies
@@ -78,12 +86,18 @@ clean: ## remove the built site, the figures and the compiled kernels
 $(SITE):
 	$(MAKE) book
 
-.venv/.tools: pyproject.toml constraints.txt
+.venv/.tools: pyproject.toml constraints.txt $(if $(ELSEWHERE),always)
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit( \
 		"voterlib needs Python 3.11 or newer. Name one, as in: make book PYTHON=python3.12")'
 	@echo "Installing the tools into .venv. The first time, this takes a few minutes."
+ifdef ELSEWHERE
+	@echo "This .venv was not set up in this folder, so its tools are installed again."
+	rm -f .venv/bin/python .venv/bin/python3 .venv/bin/python3.* .venv/bin/pip
+endif
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	$(PY) $(PIP_INSTALL) --constraint constraints.txt --editable ".[book,dask,dev,test]"
+	$(PY) $(PIP_INSTALL) --constraint constraints.txt --editable ".[book,dask,dev,test]" \
+		$(if $(ELSEWHERE),--force-reinstall pip)
+	pwd -P > .venv/.home
 	touch $@
 
 .venv/.lab: .venv/.tools

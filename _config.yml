@@ -38,6 +38,7 @@ sphinx:
     _ext.companion: book
     _ext.docstrings: book
     _ext.execution: book
+    _ext.prose: book
   recursive_update: true
   config:
     include_patterns: ["book/*.md", "book/*.ipynb"]

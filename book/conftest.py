@@ -7,7 +7,8 @@ import nbval.kernel
 import pytest
 from jupyter_client.manager import KernelManager
 
-from _ext.chapters import kernel_address, kernel_environment, rank
+from _ext.chapters import BOOK, kernel_address, kernel_environment, rank
+from booktools.ensembles import cores
 
 
 class PrivateKernel(KernelManager):
@@ -36,3 +37,8 @@ def pytest_collectstart(collector: pytest.Collector) -> None:
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
     items.sort(key=lambda item: rank(item.path.stem))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers() -> int:
+    return min(cores(), len(list(BOOK.glob("*.ipynb"))))

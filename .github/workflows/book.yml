@@ -21,6 +21,7 @@ jobs:
           - {python: "3.11", targets: lint test}
           - {python: "3.11", targets: book check-site, site: true}
           - {python: "3.11", targets: check-install}
+          - {python: "3.11", targets: check-conda}
           - {python: "3.13", targets: check-newest}
     steps:
       - uses: actions/checkout@v4
@@ -31,7 +32,8 @@ jobs:
           cache-dependency-path: constraints.txt
       - run: make ${{ matrix.targets }}
         env:
-          CHROMIUM: google-chrome  # the runner's own
+          CHROMIUM: google-chrome  # the runner's own, as is conda
+          CONDA_REQUIRED: "1"
       - if: matrix.site
         uses: actions/upload-pages-artifact@v3
         with:

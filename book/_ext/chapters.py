@@ -19,8 +19,10 @@ from nbformat import NotebookNode
 from booktools.ensembles import cores
 
 BOOK = Path(__file__).resolve().parents[1]
-# The rest follow in any order: each takes only seconds.
-LONGEST_FIRST = ("heterogeneous", "selection", "invasion", "bipartite", "two_cliques")
+LONGEST_FIRST = """
+    heterogeneous selection invasion two_cliques bipartite unified duality
+    complete_graph models index own_network guide
+""".split()  # noqa: SIM905
 _SLOW_CELL_SECONDS, _HEARTBEAT_SECONDS = 5, 15
 
 _SETTINGS = ("IPY", "MATPLOTLIB", "MPL", "NETWORKX_", "NUMBA_", "SYMPY_", "TQDM_")
@@ -34,8 +36,8 @@ _CACHES = ("MPLCONFIGDIR", "NUMBA_CACHE_DIR")
 
 
 def rank(name: str) -> int:
-    """A sorting key that puts the longest chapters first."""
-    return LONGEST_FIRST.index(name) if name in LONGEST_FIRST else len(LONGEST_FIRST)
+    """A sorting key that puts the longest chapters first, after any that are not listed."""
+    return LONGEST_FIRST.index(name) if name in LONGEST_FIRST else -1
 
 
 def kernel_environment(scratch: str) -> dict[str, str]:
@@ -50,6 +52,9 @@ def kernel_environment(scratch: str) -> dict[str, str]:
         "MATPLOTLIBRC": os.devnull,
         "TQDM_DISABLE": "1",
         "OPENBLAS_NUM_THREADS": "1",  # its idle threads spin, at other chapters' cost
+        # Let glibc keep freed memory: an ensemble would fault it in again for each graph.
+        "MALLOC_MMAP_THRESHOLD_": str(2**28),
+        "MALLOC_TRIM_THRESHOLD_": str(2**29),
     }
 
 

@@ -58,7 +58,7 @@ def show_figure(
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
     if not (caption and alt):
         raise ValueError(f"{label} needs both a caption and alt text")
-    title, box = "", _freeze_layout(fig)
+    title, box = "", _lay_out(fig)
     if paper := PAPER_LABEL.fullmatch(label):
         if not data:
             raise ValueError(
@@ -89,19 +89,23 @@ def show_figure(
     )  # for Jupyter; the site sets it inside the figure
 
 
-def _freeze_layout(fig: Figure) -> Bbox:
+def _lay_out(fig: Figure) -> Bbox:
     """Lay `fig` out once, and return what it covers. Each file would repeat this slow step."""
     fig.set_dpi(_PAGE_DPI)
     fig.draw_without_rendering()
+    return fig.get_tightbbox().padded(0.1)
+
+
+def _save(fig: Figure, box: Bbox, target: Path | io.BytesIO, **options: Any) -> None:
     with plt.rc_context({"figure.constrained_layout.use": False}):
         fig.set_layout_engine(None)
-    return fig.get_tightbbox().padded(0.1)
+        fig.savefig(target, bbox_inches=box, **options)
 
 
 def _compact_png(fig: Figure, box: Bbox) -> tuple[bytes, tuple[int, int]]:
     """A PNG with a palette: a third of the size of full colour, and as sharp."""
     full, compact = io.BytesIO(), io.BytesIO()
-    fig.savefig(full, format="tiff", dpi=_PAGE_DPI, bbox_inches=box)
+    _save(fig, box, full, format="tiff", dpi=_PAGE_DPI)
     image = Image.open(full).convert("RGB").quantize(256, dither=Image.Dither.NONE)
     image.save(compact, format="png", optimize=True)
     return compact.getvalue(), image.size
@@ -144,10 +148,5 @@ def _write_files(
         )
         writer.writeheader()
         writer.writerows(rows)
-    fig.savefig(FOLDER / f"{label}.png", dpi=300, bbox_inches=box)
-    fig.savefig(
-        FOLDER / f"{label}.pdf",
-        dpi=300,
-        bbox_inches=box,
-        metadata={"CreationDate": None},
-    )
+    _save(fig, box, FOLDER / f"{label}.png", dpi=300)
+    _save(fig, box, FOLDER / f"{label}.pdf", dpi=300, metadata={"CreationDate": None})

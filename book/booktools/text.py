@@ -14,6 +14,8 @@ from IPython.display import display
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _GLUE_PREFIX = "application/papermill.record/"
+_PLACEHOLDER = re.compile(r"\{\{([a-z]+(?:-[a-z0-9]+)+)\}\}")
+_numbers: dict[str, str] = {}
 
 
 def _exponent(value: float, digits: int) -> int:
@@ -52,15 +54,16 @@ def fmt(result: Any, *, stderr: float | None = None, digits: int = 3) -> str:
 
 
 def number(key: str, value: Any, spec: str | None = None) -> None:
-    """Make `value` available to Markdown cells as ``{glue:text}`key` ``.
+    """Keep `value` for `say` as ``{{key}}``, and for other pages as ``page.ipynb::key``.
 
     `spec` is a format such as ``".0%"``; without one the value goes through `fmt`.
     """
     text = fmt(value) if spec is None else format(getattr(value, "value", value), spec)
+    _numbers[key] = re.sub(r"^-", "−", text)
     # This is myst_nb.glue's record, without the second that importing Sphinx would cost.
     # MyST-NB reads it as a Python literal, so unquoted "13,863" would become a tuple.
     display(
-        {f"{_GLUE_PREFIX}text/plain": repr(re.sub(r"^-", "−", text))},
+        {f"{_GLUE_PREFIX}text/plain": repr(_numbers[key])},
         raw=True,
         metadata={"scrapbook": {"name": key, "mime_prefix": _GLUE_PREFIX}},
     )
@@ -74,8 +77,10 @@ def show_markdown(text: str, /, **record: Any) -> None:
 
 
 def say(text: str) -> None:
-    """Show Markdown from a code cell, as ordinary prose."""
-    show_markdown(dedent(text).strip())
+    """Show Markdown as ordinary prose, with each ``{{key}}`` of `number` filled in."""
+    if missing := [key for key in _PLACEHOLDER.findall(text) if key not in _numbers]:
+        raise KeyError(f"run the cell that calls bt.number({missing[0]!r}, ...) first")
+    show_markdown(_PLACEHOLDER.sub(lambda m: _numbers[m[1]], dedent(text).strip()))
 
 
 def table(

@@ -93,3 +93,12 @@ def test_only_the_papers_figures_are_written(shown, tmp_path, monkeypatch):
     assert shown[0].metadata["book"]["title"] == "Figure 4(a)"
     with pytest.raises(ValueError, match="data="):
         bt.show_figure(fig, "fig-6", caption="See.", alt="Axes.")
+
+
+def test_prose_shows_the_latest_number_and_names_a_missing_one(shown):
+    for value in (0.25, -0.5):
+        bt.number("test-share", value, ".0%")
+    bt.say(r"It is {{test-share}} of $N_{{x}}$.")
+    assert shown[-1].data == {"text/markdown": "It is −50% of $N_{{x}}$."}
+    with pytest.raises(KeyError, match="test-other"):
+        bt.say("{{test-other}}")

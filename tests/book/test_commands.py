@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -20,14 +21,25 @@ bt.show_figure(fig, "fig-6", caption="Empty axes.", alt="Axes.", data={"x": [ans
 CLAIM = """
 bt.claim("answer", "Sevens.", where="Eq. 1", predicted=40, measured=answer, expect="approximate")
 bt.number("large", 1000 * answer)
-bt.number("round", answer / 96)
+bt.number("page-half", answer / 96)
+bt.say("Said: {{page-half}}, under [its heading](page.ipynb#a-label).")
 """
 PAGE = r"""# Page
 
 ```{scorecard}
 ```
 
-Glued: {glue:text}`page.ipynb::large` and {glue:text}`round`.
+Glued: {glue:text}`page.ipynb::large`.
+
+<a id="a-label"></a>
+
+## Section
+
+> **Note.** See [this
+> section](#a-label) of [the page](page.ipynb), and [(Kimura, 1955)](references.md#kimura1955).
+
+```{bibliography}
+```
 
 $$
 \begin{aligned} a &= b \\ &= c \end{aligned} \tag{1}
@@ -35,12 +47,16 @@ $$
 """
 
 
-def make(folder, *arguments):
+def make(folder, *arguments, **settings):
+    return run(folder, "make", *arguments, f"VENV={sys.prefix}", **settings)
+
+
+def run(folder, *command, **settings):
     env = {key: value for key, value in os.environ.items() if not key.startswith("MAKE")}
     return subprocess.run(
-        ["make", *arguments, f"VENV={sys.prefix}"],
+        command,
         cwd=folder,
-        env=env,
+        env=env | settings,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -61,7 +77,7 @@ def original(tmp_path_factory):
         shutil.copytree(BOOK.parent / name, folder / name)
     for name in ["Makefile", "pyproject.toml", "_config.yml", "book/conftest.py"]:
         shutil.copy(BOOK.parent / name, folder / name)
-    (folder / "book" / "references.bib").touch()
+    shutil.copy(BOOK / "references.bib", folder / "book")
     (folder / "_toc.yml").write_text("format: jb-book\nroot: book/page\n")
     (folder / "tests" / "book").mkdir(parents=True)
     for name in ["test_library.py", "book/test_book.py"]:  # pytest fails if it finds no test
@@ -115,8 +131,17 @@ def test_one_setting_turns_on_the_source_link_and_binder(site):
 
 def test_numbers_and_tagged_equations_reach_the_page_as_written(site):
     page = BeautifulSoup((site / "book" / "page.html").read_text(encoding="utf-8"), "html.parser")
-    assert "Glued: 48,000 and 0.500." in page.text
+    assert "Glued: 48,000." in page.text and "Said: 0.500, under its heading." in page.text
     assert "split" not in page.select_one("div.math").text
+
+
+def test_plain_markdown_gets_its_meaning_on_the_site(site):
+    page = BeautifulSoup((site / "book" / "page.html").read_text(encoding="utf-8"), "html.parser")
+    links = {" ".join(a.text.split()): a["href"] for a in page.select(".admonition.note a")}
+    assert links["this section"] == "#a-label" and page.find(id="a-label")
+    assert links["the page"] == "#"
+    assert "Kimura" in page.find(id=links["Kimura, 1955"][1:]).text
+    assert page.find("a", string="its heading")["href"] == "#a-label"
 
 
 def test_the_scorecard_comes_from_this_execution(site):
@@ -131,6 +156,98 @@ def test_a_cell_that_raises_fails_make_book(book):
     result = make(book, "book")
     assert result.returncode != 0
     assert "ZeroDivisionError" in result.stdout
+    assert "page, cell 3 (answer = 6 / 0) failed" in result.stdout
+
+
+def test_a_kernel_that_dies_names_its_cell(book):
+    edit(book, "6 * 7", "__import__('os')._exit(1)")
+    result = make(book, "refresh")
+    assert result.returncode != 0
+    assert "Left unchanged: page, cell 3" in result.stdout
+
+
+def test_a_second_plain_build_sees_that_this_checkouts_library_broke(book):
+    """The environment's own voterlib is elsewhere, and stays sound."""
+    (book / "voterlib").mkdir()
+    (book / "voterlib" / "__init__.py").write_text("SEVEN = 7\n")
+    edit(book, "6 * 7", "6 * __import__('voterlib').SEVEN")
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", "."]
+    result = run(book, *command)
+    assert result.returncode == 0, result.stdout
+    (book / "voterlib" / "__init__.py").write_text("SEVEN = None\n")
+    result = run(book, *command)
+    assert result.returncode != 0
+    assert "TypeError" in result.stdout
+
+
+def test_a_library_from_another_checkout_is_refused(book):
+    shutil.copytree(BOOK.parent / "voterlib", book / "voterlib")
+    program = "import voterlib, booktools"
+    result = run(book / "book", sys.executable, "-c", program, PYTHONPATH=str(BOOK.parent))
+    assert "but this book belongs" in result.stdout and "make install" in result.stdout
+
+
+def test_an_environment_from_another_folder_is_installed_again(book):
+    def plan(folder):
+        return run(folder, "make", "--dry-run", "install").stdout
+
+    shutil.copy(BOOK.parent / "constraints.txt", book)
+    (book / ".venv").mkdir()
+    (book / ".venv" / ".home").write_text(f"{book.resolve()}\n")
+    (book / ".venv" / ".tools").touch()
+    assert "pip" not in plan(book)
+    assert "--force-reinstall" in plan(shutil.copytree(book, book.with_name("a copy's copy")))
+    assert "--force-reinstall" in plan(book.rename(book.with_name("moved")))
+
+
+@pytest.fixture
+def settings(tmp_path):
+    """A reader with opinions. Each of these would change an output, or stop a check."""
+    home = tmp_path / "home"
+    files = {
+        "matplotlibrc": "savefig.facecolor: black\ntext.usetex: True\nfont.family: serif\n",
+        "profile_default/startup/loud.py": "import builtins; builtins.print = lambda *_: None",
+        "profile_default/ipython_config.py": "c.InteractiveShell.ast_node_interactivity = 'all'",
+        "startup.py": "raise SystemExit",
+        "kernels/python3/kernel.json": '{"argv": ["false"], "display_name": "", "language": ""}',
+    }
+    for name, text in files.items():
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
+        (home / name).write_text(text)
+    folders = dict.fromkeys(["MATPLOTLIBRC", "IPYTHONDIR", "JUPYTER_PATH"], str(home))
+    return folders | {"PYTHONSTARTUP": str(home / "startup.py"), "MPLBACKEND": "qtagg"}
+
+
+def test_the_readers_settings_change_no_output(book, settings):
+    before = (book / "book" / "page.ipynb").read_bytes()
+    for target in ("refresh", "test", "book"):
+        result = make(book, target, **settings)
+        assert result.returncode == 0, result.stdout
+    assert (book / "book" / "page.ipynb").read_bytes() == before  # the picture too
+
+
+def test_figures_are_the_same_in_the_readers_own_kernel(book, settings):
+    """As in JupyterLab, which keeps the reader's matplotlibrc."""
+    draw = f"import booktools as bt, matplotlib.pyplot as plt\nanswer = 42\n{FIGURE}"
+    pictures = []
+    for own in ({}, {"MATPLOTLIBRC": settings["MATPLOTLIBRC"]}):
+        result = run(book / "book", sys.executable, "-c", draw, MPLBACKEND="agg", **own)
+        assert result.returncode == 0, result.stdout[-2000:]
+        pictures.append((book / "_build" / "figures" / "fig-6.png").read_bytes())
+    assert pictures[0] == pictures[1]
+
+
+def test_assertions_cannot_be_switched_off(book):
+    edit(book, "answer = 6 * 7", "assert False; answer = 6 * 7")
+    assert "AssertionError" in make(book, "figure", "N=6", PYTHONOPTIMIZE="1").stdout
+
+
+def test_check_conda_says_when_it_is_skipped(tmp_path):
+    command = [sys.executable, BOOK.parent / "scripts" / "check_conda.py"]
+    nothing = dict.fromkeys(["PATH", "CONDA_EXE", "MAMBA_EXE"], str(tmp_path))
+    skipped = run(tmp_path, *command, **nothing, CONDA_REQUIRED="")
+    assert skipped.returncode == 0 and "SKIPPED" in skipped.stdout
+    assert run(tmp_path, *command, **nothing, CONDA_REQUIRED="1").returncode != 0
 
 
 def test_make_figure_skips_other_cells_and_a_failed_refresh_changes_nothing(book):

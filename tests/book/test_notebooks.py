@@ -1,5 +1,6 @@
 """What nbval does not see: it passes a notebook that was never run, and ignores images."""
 
+import copy
 import json
 import re
 import subprocess
@@ -7,7 +8,9 @@ import sys
 
 import nbformat
 import pytest
+from cell_names import clashes
 
+from _ext.chapters import LONGEST_FIRST, execute
 from notebooks import BOOK, figure_cells
 
 NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
@@ -86,3 +89,78 @@ def test_make_figure_has_every_cell_it_needs(number):
 
 def test_notebooks_total_under_ten_megabytes():
     assert 0 < sum(path.stat().st_size for path in BOOK.glob("*.ipynb")) < 10_000_000
+
+
+def test_every_chapter_has_its_place_in_the_queue():
+    assert sorted(LONGEST_FIRST) == sorted(NOTEBOOKS)
+
+
+@each_notebook
+def test_no_cell_starts_threads_of_its_own(name):
+    assert not [c.source for c in code(name) if re.search(r"PoolExecutor\(|threading", c.source)]
+
+
+def prose(name):
+    cells = [cell.source for cell in NOTEBOOKS[name].cells if cell.cell_type == "markdown"]
+    said = (output.get("data", {}).get("text/markdown", "") for output in outputs(code(name)))
+    return "\n".join([*cells, *said])
+
+
+@each_notebook
+def test_prose_has_nothing_that_jupyter_would_show_raw(name):
+    raw = r"\{[a-z:]+\}`.*|^\([\w-]+\)=$|^(?::::|```)\{.*|\{\{[a-z]+-.*"
+    assert re.findall(raw, prose(name), flags=re.M) == []
+
+
+@each_notebook
+def test_links_lead_to_the_right_file_in_jupyter(name):
+    """The site finds a label on any page, and writes citations afresh."""
+    for text, file, label in re.findall(r"\[([^][]+)\]\((\w+\.\w+)?#([\w.-]+)\)", prose(name)):
+        if file == "references.md":
+            author, year = re.fullmatch(r"([a-z]+)(\d{4})", label).groups()
+            assert text.lower().strip("(").startswith(author) and year in text
+        elif file != "api.md":
+            target = (BOOK / (file or f"{name}.ipynb")).read_text(encoding="utf-8")
+            assert re.search(rf'"{label}\\"|\({label}\)=', target), f"{label} is not in {file}"
+
+
+@each_notebook
+def test_a_name_that_passes_between_cells_is_bound_in_only_one(name):
+    """Otherwise a cell that is run again would see a later cell's value."""
+    cells = enumerate(NOTEBOOKS[name].cells, start=1)
+    assert clashes({n: cell.source for n, cell in cells if cell.cell_type == "code"}) == {}
+
+
+@pytest.mark.parametrize(
+    "cells, found",
+    [
+        (["n = 1", "print(n)", "n = 2"], {"n": [0, 2]}),
+        (["n = 1", "n = n + 1"], {"n": [0, 1]}),
+        (["n = 1", "n += 1"], {"n": [0, 1]}),
+        (["n = 1\ndef f(): return n", "f()", "for n in (): pass"], {"n": [0, 2]}),
+        (["n = 1", "[n * x for x in ()]", "import n"], {"n": [0, 2]}),
+        (["n = 1\nprint(n)", "n = 2\nprint(n)", "[n for n in ()]", "lambda n: n"], {}),
+    ],
+)
+def test_clashing_names_are_found(cells, found):
+    assert clashes(dict(enumerate(cells))) == found
+
+
+@pytest.mark.verify
+def test_every_cell_gives_the_same_result_when_it_is_run_again():
+    """After a full run, from the last cell back to the first. Pictures are compared too."""
+    twice = {name: copy.deepcopy(notebook) for name, notebook in NOTEBOOKS.items()}
+    for notebook in twice.values():
+        notebook.cells += copy.deepcopy(notebook.cells[::-1])
+    assert execute(twice) == {}
+
+    def shown(cell):
+        return [output.get("data", output.get("text")) for output in cell.get("outputs", [])]
+
+    changed = [
+        f"{name}, cell {n + 1}"
+        for name, notebook in twice.items()
+        for n in range(len(notebook.cells) // 2)
+        if shown(notebook.cells[n]) != shown(notebook.cells[-1 - n])
+    ]
+    assert changed == []

@@ -88,3 +88,15 @@ def test_the_papers_network_against_forward_runs(rule):
 def test_what_it_cannot_answer_names_engines_that_can(fitness, options):
     with pytest.raises(ValueError, match=r"simulate.*exact"):
         vl.dual.consensus_time(vl.Process(vl.graphs.star(3), fitness=fitness), 0.5, **options)
+
+
+@pytest.mark.parametrize("initial", [{0, 1, 2, 3}, 0.3, "random_mutant"])
+@pytest.mark.parametrize(
+    "graph, rule",
+    [(nx.lollipop_graph(5, 8), "voter"), (nx.path_graph(5), "voter"), (nx.cycle_graph(12), "link")],
+)
+def test_walkers_of_one_rate_to_a_part_in_a_thousand(graph, rule, initial):
+    """Sharp enough to see one jump too many where a run is copied for its endings."""
+    process = vl.Process(graph, rule)
+    time = vl.dual.consensus_time(process, initial, rtol=0.001, seed=1)
+    assert_agrees(time, vl.exact.consensus_time(process, initial))

@@ -1,10 +1,13 @@
-"""The kernels behind random networks: growth by redirection, and shuffling link ends."""
+"""The kernels behind random networks: growing them, pairing link ends, and a connectivity test."""
 
 import numpy as np
 
 from .._base.jit import kernel
 from .._base.random import next_word, split, uniform
-from .._base.types import Indices, Words
+from .._base.types import Bytes, Indices, Words
+from .links import Links
+
+_SWEEPS = 8
 
 
 @kernel
@@ -15,21 +18,23 @@ def grow(targets: Indices, redirect: float, stream: Words) -> None:
         made = 0
         while made < links:
             target, rest = split(next_word(stream), node)
-            if uniform(stream) < redirect:
-                targets[node, made] = targets[target, split(rest, links)[0]]
-            else:
-                targets[node, made] = target
-            distinct = True
+            # Arithmetic in place of a branch on the coin, so that the cache misses overlap.
+            onward = targets[target, split(rest, links)[0]]
+            target ^= (target ^ onward) * np.uint64(uniform(stream) < redirect)
+            targets[node, made] = target
             for earlier in range(made):
-                distinct &= targets[node, earlier] != targets[node, made]
-            made += distinct
+                if targets[node, earlier] == target:
+                    break
+            else:
+                made += 1
 
 
 def shuffle(ends: Indices, rng: np.random.Generator) -> None:
     """The order that ``rng.shuffle`` gives, several times sooner: these cache misses overlap."""
     last = len(ends) - 1
     while last > 0:
-        last = _swap(ends, last, rng.integers(2**32, size=min(last + 16, 2**14), dtype=np.uint32))
+        words = rng.bit_generator.random_raw(min(last + 16, 2**13))
+        last = _swap(ends, last, words.view(np.uint32))
 
 
 @kernel
@@ -44,3 +49,25 @@ def _swap(ends: Indices, last: int, draws: Indices) -> int:
     for i in range(found):
         ends[last - i], ends[draws[i]] = ends[draws[i]], ends[last - i]
     return last - found
+
+
+def note_if_connected(links: Links) -> None:
+    """Spare random undirected links a search, which costs a cache miss for each."""
+    if _sweeps_reach_all(links.rows.offsets, links.rows.others, np.zeros(links.size, np.uint8)):
+        links.components = np.zeros(links.size, np.int32)
+
+
+@kernel
+def _sweeps_reach_all(offsets: Indices, others: Indices, reached: Bytes) -> bool:
+    """Spread from node 0 in a few passes over the rows. False proves nothing."""
+    reached[0], left = 1, len(reached) - 1
+    for _ in range(_SWEEPS):
+        for node in range(len(reached)):
+            if not reached[node]:
+                for other in others[offsets[node] : offsets[node + 1]]:
+                    if reached[other]:
+                        reached[node], left = 1, left - 1
+                        break
+        if left == 0:
+            return True
+    return False

@@ -5,31 +5,32 @@ which lets the cache misses overlap, and a second pass finds the meetings. All t
 are played together, each on its own bit of `Crowd.occupied`, so that there are walkers to overlap.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.jit import inline, kernel
 from .._base.random import GAMMA, mix, open_stream, split
-from .._base.types import Bytes, Floats, Indices, Ints, Words
+from .._base.types import Bytes, Floats, Indices, Words
 from .._network.neighbours import neighbour
 from .._sampling.driver import SLICE
 from ._walkers import Crowd, Readout, Walk
 
 _LAST_WALKERS, _ENDINGS = 8, 8
-_MERGED = _ENDINGS  # in place of a slot's ending
 _BLOCK = 256
 _JUMP_COST = 3  # in forward updates
 _OPENING, _ENDING = 1, 2
+# `wait` is the mean time to the next jump, or 0 unless it is spent on both initial states.
+_GROUP = np.dtype([("walkers", "i4"), ("on_ones", "i4"), ("wait", "f8")])
 
 
 class Pool(NamedTuple):
     """One thread's memory, beside its `Crowd`."""
 
-    places: Indices  # by slot, as is the next
-    ending: Bytes
-    walkers: Ints  # by ending, as is the next
-    on_ones: Ints
+    places: Indices  # by slot
+    bits: Bytes  # by slot: that of the walker's ending, or 0 once it has merged
+    groups: NDArray[Any]  # by bit
     slots: Indices  # by jump of the block, as are the rest
     words: Words
     sources: Indices
@@ -47,8 +48,7 @@ def new_pool(walk: Walk) -> Pool:
     return Pool(
         np.empty(slots, np.uint32),
         np.empty(slots, np.uint8),
-        np.zeros(_ENDINGS + 16, np.int64),
-        np.zeros(_ENDINGS + 16, np.int64),
+        np.zeros(1 << _ENDINGS, _GROUP),
         np.empty(block, np.uint32),
         np.empty(block, np.uint64),
         np.empty(block, np.uint32),
@@ -57,25 +57,32 @@ def new_pool(walk: Walk) -> Pool:
 
 
 @inline
+def _set_group(readout: Readout, group: Any, walkers: int, on_ones: int) -> None:
+    agree = (len(readout.ones) > 0) & ((on_ones == 0) | (on_ones == walkers))
+    group["walkers"], group["on_ones"] = walkers, on_ones
+    group["wait"] = 0.0 if agree | (walkers < 2) else readout.by_count[np.uint64(walkers)] / walkers
+
+
+@inline
 def _open(readout: Readout, crowd: Crowd, pool: Pool) -> None:
     """Put a walker on every node."""
-    size = len(crowd.occupied)
+    size, on_ones = len(crowd.occupied), 0
     for node in range(size):
-        pool.places[node], pool.ending[node], crowd.occupied[node] = node, 0, 1
-    pool.walkers[0], pool.on_ones[0] = size, 0
+        pool.places[node], pool.bits[node], crowd.occupied[node] = node, 1, 1
     for one in readout.ones:
-        pool.on_ones[0] += one
+        on_ones += one
+    _set_group(readout, pool.groups[1], size, on_ones)
     crowd.status[0]["walkers"] = size
 
 
 @inline
-def _copy_for_endings(crowd: Crowd, pool: Pool) -> None:
-    count = pool.walkers[0]
-    for ending in range(_ENDINGS):
-        pool.walkers[ending], pool.on_ones[ending] = count, pool.on_ones[0]
+def _copy_for_endings(readout: Readout, crowd: Crowd, pool: Pool) -> None:
+    count = pool.groups[1]["walkers"]
+    for ending in range(1, _ENDINGS):
+        _set_group(readout, pool.groups[1 << ending], count, pool.groups[1]["on_ones"])
         for slot in range(count):
             place, copy = pool.places[slot], ending * count + slot
-            pool.places[copy], pool.ending[copy] = place, ending
+            pool.places[copy], pool.bits[copy] = place, 1 << ending
             crowd.occupied[place] |= 1 << ending
     crowd.status[0]["walkers"] = count * _ENDINGS
 
@@ -88,55 +95,65 @@ def _move_freely(walk: Walk, crowd: Crowd, pool: Pool) -> None:
         pool.slots[i], pool.words[i] = split(mix(counter), count)
     crowd.stream[0] = counter
     for i in range(len(pool.slots)):
-        node = pool.places[pool.slots[i]]
+        slot = pool.slots[i]
+        node = pool.places[slot]
         other = neighbour(walk.neighbours, np.uint64(node), pool.words[i])
-        pool.places[pool.slots[i]], pool.sources[i], pool.targets[i] = other, node, other
+        pool.places[slot], pool.sources[i], pool.targets[i] = other, node, other
 
 
 @inline
-def _merge(readout: Readout, crowd: Crowd, pool: Pool, least: int) -> float:
-    """Replay the block, stopping early at `least` walkers. Returns the mean time in disagreement.
+def _replay(readout: Readout, crowd: Crowd, pool: Pool, fixed: bool) -> float:
+    """Find the block's meetings, and return its mean time in disagreement.
 
     The slots that fall vacant are listed over the start of `pool.words`.
     """
-    occupied, elapsed, vacant = crowd.occupied, 0.0, 0
+    occupied, elapsed, vacant = crowd.occupied, 0.0, np.uint64(0)
+    least = _LAST_WALKERS if crowd.status[0]["phase"] == _OPENING else 1
     for i in range(len(pool.slots)):
         slot, node, other = pool.slots[i], pool.sources[i], pool.targets[i]
-        ending = pool.ending[slot]
-        if ending == _MERGED:
-            continue
-        walkers, bit = pool.walkers[ending], np.uint8(1 << ending)
-        met = occupied[other] & bit
+        bit = pool.bits[slot]
+        group, met = pool.groups[bit], occupied[other] & bit
         occupied[node] &= ~bit
         occupied[other] |= bit
-        disagree = walkers > 1
-        if len(readout.ones):
-            on_ones = pool.on_ones[ending]
-            disagree = (on_ones > 0) & (on_ones < walkers)
-            pool.on_ones[ending] = on_ones - readout.ones[node] + (met == 0) * readout.ones[other]
-        elapsed += disagree * readout.by_count[np.uint64(walkers)] / walkers
-        if met or walkers == 1:
-            pool.ending[slot], pool.walkers[ending], pool.words[vacant] = _MERGED, walkers - 1, slot
-            vacant += 1
-            if walkers - 1 == least:
-                for later in range(len(pool.slots) - 1, i, -1):
+        elapsed += group["wait"]
+        if not (met or fixed):
+            continue
+        gain = np.int64(readout.ones[other] > met) - readout.ones[node] if fixed else 0
+        _set_group(readout, group, group["walkers"] - (met > 0), group["on_ones"] + gain)
+        if met:
+            pool.bits[slot], pool.words[vacant] = 0, slot
+            vacant += np.uint64(1)
+            if group["walkers"] == least:
+                for later in range(len(pool.slots) - 1, i, -1):  # these jumps are not made
                     pool.places[pool.slots[later]] = pool.sources[later]
+                if least == 1:  # the ending is over, so its last walker goes too
+                    pool.words[vacant] = _drop(pool, bit)
+                    vacant += np.uint64(1)
                 break
-    _close_ranks(crowd, pool, vacant)
-    return elapsed
+    _close_ranks(crowd, pool, np.int64(vacant))
+    return float(elapsed)
+
+
+@inline
+def _drop(pool: Pool, bit: int) -> int:
+    slot = 0
+    while pool.bits[slot] != bit:
+        slot += 1
+    pool.bits[slot] = 0
+    return slot
 
 
 @inline
 def _close_ranks(crowd: Crowd, pool: Pool, vacant: int) -> None:
     run = crowd.status[0]
-    last = run["walkers"]
-    run["walkers"] -= vacant
+    last, count = run["walkers"], run["walkers"] - vacant
+    run["walkers"] = count
     for slot in pool.words[:vacant]:
-        if slot < run["walkers"]:
+        if np.int64(slot) < count:
             last -= 1
-            while pool.ending[last] == _MERGED:
+            while not pool.bits[last]:
                 last -= 1
-            pool.places[slot], pool.ending[slot] = pool.places[last], pool.ending[last]
+            pool.places[slot], pool.bits[slot] = pool.places[last], pool.bits[last]
 
 
 @kernel
@@ -152,12 +169,15 @@ def run_slice(
             _open(readout, crowd, pool)
             run["phase"], cost = _OPENING, walk.size // 4
         elif run["phase"] == _OPENING and run["walkers"] <= _LAST_WALKERS:
-            _copy_for_endings(crowd, pool)
+            _copy_for_endings(readout, crowd, pool)
             run["phase"] = _ENDING
         elif run["walkers"]:
-            least, share = (_LAST_WALKERS, 1.0) if run["phase"] == _OPENING else (-1, 1 / _ENDINGS)
             _move_freely(walk, crowd, pool)
-            row[0] += share * _merge(readout, crowd, pool, least) / walk.bounds[0]
+            if len(readout.ones):  # a constant argument gives each case a loop of its own
+                elapsed = _replay(readout, crowd, pool, True)
+            else:
+                elapsed = _replay(readout, crowd, pool, False)
+            row[0] += elapsed / walk.bounds[0] / (1 if run["phase"] == _OPENING else _ENDINGS)
         else:
             run["phase"], cost = 0, 0
             run["finished"] += 1
