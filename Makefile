@@ -16,6 +16,7 @@ PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
 SITE := _build/html/index.html
 # An environment records its own path and the checkout's. After a move or a copy, both are wrong.
 ELSEWHERE := $(shell test -d .venv && test "$$(cat .venv/.home 2> /dev/null)" != "$$(pwd -P)" && echo yes)
+AGAIN := $(if $(ELSEWHERE),--force-reinstall pip)
 
 .NOTPARALLEL:
 .PHONY: help install book test figure refresh preview serve lab lint verify bench \
@@ -67,16 +68,16 @@ check-site: $(SITE) $(TOOLS) ## test the site in Chromium, building it if any so
 		! -path '*/__pycache__/*' ! -path '*/.*')" || $(MAKE) book
 	$(PY) -m pytest tests/site
 
-check-check-conda: ## create environment.yml and run a chapter in it; lint the GitHub workflow
-	$(PYTHON) scripts/check_conda.py
-
-install: $(TOOLS) ## try a wheel and a git install in new environments
+check-install: $(TOOLS) ## try a wheel and a git install in new environments
 	$(PY) scripts/check_install.py
 
 check-newest: ## test the library on Python 3.13 with the newest dependencies
 	$(NEWEST_PYTHON) -m venv --clear .venv-newest
 	.venv-newest/bin/python $(PIP_INSTALL) --editable ".[dask,test]"
 	.venv-newest/bin/python -m pytest
+
+check-conda: ## create environment.yml and run a chapter in it; lint the GitHub workflow
+	$(PYTHON) scripts/check_conda.py
 
 install: $(TOOLS) ## only set up .venv
 
@@ -95,8 +96,7 @@ ifdef ELSEWHERE
 	rm -f .venv/bin/python .venv/bin/python3 .venv/bin/python3.* .venv/bin/pip
 endif
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	$(PY) $(PIP_INSTALL) --constraint constraints.txt --editable ".[book,dask,dev,test]" \
-		$(if $(ELSEWHERE),--force-reinstall pip)
+	$(PY) $(PIP_INSTALL) --constraint constraints.txt --editable ".[book,dask,dev,test]" $(AGAIN)
 	pwd -P > .venv/.home
 	touch $@
 

@@ -53,6 +53,12 @@ def test_the_workflow_runs_what_ci_runs():
     assert sorted(" ".join(job["targets"] for job in matrix).split()) == sorted(local.split())
 
 
+def test_every_make_target_is_defined_once_and_listed_by_help():
+    declared = re.search(r"^\.PHONY:((?:.*\\\n)*.*)", read("Makefile"), flags=re.M)[1].split()
+    listed = re.findall(r"^([a-z-]+):.*## ", read("Makefile"), flags=re.M)
+    assert sorted(listed) == sorted(set(declared) - {"\\", "help", "always"})
+
+
 def test_one_version_everywhere():
     citation = yaml.safe_load(read("CITATION.cff"))
     assert voterlib.__version__ == PROJECT["version"] == citation["version"]
