@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from .._base.instructions import prefetch
 from .._base.jit import kernel
-from .._base.random import next_word, split, uniform
+from .._base.random import GAMMA, mix, next_word, split, uniform
 from .._base.types import Bytes, Indices, Words
 from .links import Links
 
 _SWEEPS = 8
+_AHEAD = 16  # draws between fetching an entry and using it
+_TO_LATER_TARGET = np.uint64((2 * _AHEAD + 1) * int(GAMMA) % 2**64)  # a link takes two words
 
 
 @kernel
@@ -17,6 +20,8 @@ def grow(targets: Indices, redirect: float, stream: Words) -> None:
     for node in range(links + 1, size):
         made = 0
         while made < links:
+            later = split(mix(stream[0] + _TO_LATER_TARGET), node + _AHEAD // links)[0]
+            prefetch(targets, links * np.int64(later))
             target, rest = split(next_word(stream), node)
             # Arithmetic in place of a branch on the coin, so that the cache misses overlap.
             onward = targets[target, split(rest, links)[0]]
@@ -47,6 +52,7 @@ def _swap(ends: Indices, last: int, draws: Indices) -> int:
         draws[found] = draw & mask  # kept if it is in range, without a branch
         found += (draw & mask <= last - found) & (mask > 0)
     for i in range(found):
+        prefetch(ends, draws[min(i + 2 * _AHEAD, found - 1)])
         ends[last - i], ends[draws[i]] = ends[draws[i]], ends[last - i]
     return last - found
 

@@ -130,7 +130,7 @@ def _replay(readout: Readout, crowd: Crowd, pool: Pool, fixed: bool) -> float:
                     pool.words[vacant] = _drop(pool, bit)
                     vacant += np.uint64(1)
                 break
-    _close_ranks(crowd, pool, np.int64(vacant))
+    _close_ranks(crowd, pool, int(np.int64(vacant)))
     return float(elapsed)
 
 

@@ -205,6 +205,9 @@ def trajectory(
 ) -> Trajectory:
     """Follow densities through one run. Other parameters are as in `fixation_probability`.
 
+    On a complete bipartite graph with 4,096 nodes a side or more, it follows just the two counts,
+    several times faster. A group that splits a side rules that out, and so changes a seed's run.
+
     Parameters
     ----------
     groups : dict, optional

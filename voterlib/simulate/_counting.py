@@ -6,14 +6,9 @@ whatever came before. Those updates are made together, one to a bit. The few oth
 running count, so the law is exact.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
-from numba import uint64
-from numba.cpython.unsafe.numbers import leading_zeros
-from numba.extending import intrinsic
 
+from .._base.instructions import count_bits, leading_zeros
 from .._base.jit import inline, kernel
 from .._base.random import GAMMA, mix, next_word, uniform
 from .._base.types import Bools, Bytes, Floats, Ints, Words
@@ -63,13 +58,6 @@ def countable_sides(rates: Rates, weights: Floats) -> Bools | None:
         return None
     alike = all(np.ptp(weights[:, side], axis=1).max() == 0 for side in (second, ~second))
     return second if alike else None
-
-
-def _population(_: Any, word: Any) -> Any:
-    return uint64(uint64), lambda _, builder, __, values: builder.ctpop(*values)
-
-
-_count_bits: Callable[[np.uint64], np.uint64] = intrinsic(_population)
 
 
 @inline
@@ -128,7 +116,7 @@ def _within(stream: Words, band: tuple[float, float]) -> float:
 def _change(own: np.uint64, other: np.uint64, copying: np.uint64, losing: np.uint64) -> int:
     """What a side gains in the updates `copying`. A 1 can be lost only in those of `losing`."""
     gains, losses = copying & other & ~own, copying & own & ~other & losing
-    return int(np.int64(_count_bits(gains)) - np.int64(_count_bits(losses)))
+    return int(np.int64(count_bits(gains)) - np.int64(count_bits(losses)))
 
 
 @kernel
@@ -172,7 +160,7 @@ def _advance(
             undecided = rest
         i, j = i + _change(in_a, in_b, to_a, losing), j + _change(in_b, in_a, to_b, losing)
         if not 0 < i + j < a + b:  # after the last flip, the two nodes always agree
-            steps = _STEPS - np.int64(leading_zeros((in_a ^ in_b) & used))
+            steps = _STEPS - leading_zeros((in_a ^ in_b) & used)
         made, k = made + steps, k + 1
     counts[0], counts[1] = i, j
     return made
