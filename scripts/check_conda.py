@@ -13,7 +13,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 CHAPTER = "book/guide.ipynb"  # it uses all four engines
-NOT_COPIED = shutil.ignore_patterns(".git", ".venv*", "_build", "__pycache__", "*.egg-info")
+FOLDERS = (".github", "book", "voterlib")
+FILES = ("LICENSE", "README.md", "constraints.txt", "environment.yml", "pyproject.toml")
 
 
 def find_tool() -> str | None:
@@ -41,7 +42,10 @@ def main() -> None:
         return
     with tempfile.TemporaryDirectory(prefix="voterlib-conda-") as temporary:
         copy, env, linter = (Path(temporary, name) for name in ("checkout", "env", "linter"))
-        shutil.copytree(ROOT, copy, ignore=NOT_COPIED)
+        for name in FOLDERS:
+            shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+        for name in FILES:
+            shutil.copy(ROOT / name, copy)
 
         only_forge = ["--override-channels", "--channel", "conda-forge"]
         run(tool, "create", "--yes", "--prefix", linter, *only_forge, "actionlint", folder=copy)
