@@ -6,30 +6,25 @@ skipped, or fails if CONDA_REQUIRED is set.
 
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+import check_install
+from check_install import ROOT
+
 CHAPTER = "book/guide.ipynb"  # it uses all four engines
 FOLDERS = (".github", "book", "voterlib")
 FILES = ("LICENSE", "README.md", "constraints.txt", "environment.yml", "pyproject.toml")
+
+run = partial(check_install.run, CONDA_CHANNELS="conda-forge", PYTHONNOUSERSITE="1")
 
 
 def find_tool() -> str | None:
     """In a shell set up for conda, the tool may be only a function and a variable."""
     names = ["micromamba", "mamba", "conda", *map(os.environ.get, ("MAMBA_EXE", "CONDA_EXE"))]
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
-
-
-def run(*command: str | Path, folder: Path) -> str:
-    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    env |= {"CONDA_CHANNELS": "conda-forge", "PYTHONNOUSERSITE": "1"}
-    result = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
-    if result.returncode:
-        sys.exit(f"Failed: {' '.join(map(str, command))}\n{result.stdout}{result.stderr}")
-    return result.stdout
 
 
 def main() -> None:

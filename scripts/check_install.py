@@ -43,10 +43,10 @@ def readme_example() -> str:
     return blocks[0]
 
 
-def run(*command: str | Path, folder: Path) -> str:
+def run(*command: str | Path, folder: Path, **settings: str) -> str:
     """Run a command in `folder`, with no way to reach the checkout or its compiled kernels."""
     env = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "NUMBA_CACHE_DIR")}
-    result = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=folder, env=env | settings, capture_output=True, text=True)
     if result.returncode:
         sys.exit(f"Failed: {' '.join(map(str, command))}\n{result.stdout}{result.stderr}")
     return result.stdout

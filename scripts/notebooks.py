@@ -70,12 +70,12 @@ def refresh(pages: list[str]) -> None:
 
 
 def regenerate(number: str) -> None:
-    notebooks = read_all()
-    for notebook in notebooks.values():
-        needed = figure_cells(notebook, number)
-        # Blank cells are not run, and keep the others' numbers for messages.
-        notebook.cells = [cell if cell in needed else new_raw_cell() for cell in notebook.cells]
-    drawing = {name: found for name, found in notebooks.items() if figure_cells(found, number)}
+    drawing = {}
+    for name, notebook in read_all().items():
+        if needed := figure_cells(notebook, number):
+            # Blank cells are not run, and keep the others' numbers for messages.
+            notebook.cells = [cell if cell in needed else new_raw_cell() for cell in notebook.cells]
+            drawing[name] = notebook
     if not drawing:
         sys.exit(f"No notebook draws figure {number!r}. The paper has 1 to 9: try make figure N=6")
     if failures := execute(drawing):

@@ -8,7 +8,6 @@ import time
 from collections.abc import Mapping
 from concurrent import futures
 from pathlib import Path
-from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -86,8 +85,7 @@ class _Chapter:
                 kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
                 **kernel_address(scratch),
             )
-            options: dict[str, Any] = dict(cwd=BOOK, env=kernel_environment(scratch))
-            with self._client.setup_kernel(**options):
+            with self._client.setup_kernel(cwd=BOOK, env=kernel_environment(scratch)):
                 for cell in self.cells:
                     self.position += 1
                     if self._stopped.is_set():

@@ -49,7 +49,7 @@ class Average:
 
     def __getitem__(self, index: Any) -> "Average":
         """The average of a part of each member's array."""
-        return Average(np.array([sample[index] for sample in self.samples]))
+        return Average(self.samples[:, index])
 
 
 def ensemble(measure: Callable[[_Member], Any], members: Iterable[_Member]) -> Any:

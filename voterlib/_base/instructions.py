@@ -16,13 +16,6 @@ def _count_bits(_: Any, word: Any) -> Any:
     return types.uint64(types.uint64), lambda _, builder, __, values: builder.ctpop(*values)
 
 
-def _leading_zeros(_: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.ctlz(*values, cgutils.false_bit)
-
-    return types.int64(types.uint64), generate
-
-
 def _prefetch(_: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, values[0]).data
@@ -36,6 +29,5 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 count_bits: Callable[[np.uint64], np.uint64] = intrinsic(_count_bits)
-leading_zeros: Callable[[Any], int] = intrinsic(_leading_zeros)
 # Start to fetch an entry, counted as if the array were flat. Only a hint: any index is safe.
 prefetch: Callable[[Indices, Any], None] = intrinsic(_prefetch)

@@ -7,8 +7,9 @@ running count, so the law is exact.
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 
-from .._base.instructions import count_bits, leading_zeros
+from .._base.instructions import count_bits
 from .._base.jit import inline, kernel
 from .._base.random import GAMMA, mix, next_word, uniform
 from .._base.types import Bools, Bytes, Floats, Ints, Words
@@ -160,7 +161,7 @@ def _advance(
             undecided = rest
         i, j = i + _change(in_a, in_b, to_a, losing), j + _change(in_b, in_a, to_b, losing)
         if not 0 < i + j < a + b:  # after the last flip, the two nodes always agree
-            steps = _STEPS - leading_zeros((in_a ^ in_b) & used)
+            steps = _STEPS - int(np.int64(leading_zeros((in_a ^ in_b) & used)))
         made, k = made + steps, k + 1
     counts[0], counts[1] = i, j
     return made
