@@ -13,10 +13,8 @@ from peer import timed
 from report import PEERS
 
 import voterlib as vl
-from voterlib._model.process import rates_of
 from voterlib._sampling.stopping import Sample
 from voterlib._sampling.tally import Tally
-from voterlib.simulate._ensemble import compile_lanes
 
 ERRORS = (0.01, 0.005)
 SAMPLE_UPDATES = 1e9  # that single runs are timed over
@@ -50,9 +48,7 @@ def single_cost(process: vl.Process, time: float) -> float:
 
 def to_equal_error() -> list[dict[str, Any]]:
     """Seconds on one thread. The peers have no selection."""
-    star = vl.Process(vl.graphs.star(2))
-    vl.simulate.runs(star, 0.5, runs=1)
-    compile_lanes(rates_of(star))
+    vl.simulate.consensus_time(vl.Process(vl.graphs.scale_free(1000, seed=1)), 0.5)  # compile lanes
     graphs, rows = networks(), []
     peers = peer_costs(PEERS, graphs.values())
     for index, (name, network) in enumerate(graphs.items()):

@@ -1,7 +1,12 @@
 """What several test files share."""
 
+import collections
+import io
+import zipfile
+
 import networkx as nx
 import numpy as np
+import openpyxl
 import pytest
 
 import voterlib as vl
@@ -23,3 +28,34 @@ def weighted_digraph():
     for u, v in graph.edges:
         graph[u][v]["weight"] = 0.3 + (3 * u + 5 * v) % 7 / 2
     return vl.Network.from_networkx(graph, weight="weight")
+
+
+def degrees(network):
+    return dict(zip(network.nodes, network.degrees.tolist(), strict=True))
+
+
+def arcs(network):
+    """Each link's weight, with an undirected one in both directions, and parallel ones added."""
+    graph = network if isinstance(network, nx.Graph) else network.to_networkx()
+    weights = collections.Counter()
+    for u, v, weight in graph.to_directed().edges(data="weight", default=1):
+        weights[u, v] += weight
+    return dict(weights)
+
+
+def zipped(members):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def workbook(**sheets):
+    """An .xlsx file with these rows on each sheet."""
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append([None if cell == "" else cell for cell in row])
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()

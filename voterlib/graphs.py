@@ -1,15 +1,15 @@
 """The paper's networks. Lattices and the rest come from networkx.
 
 Nodes are labelled 0, 1, 2, ... The links of complete graphs, complete bipartite graphs and
-cliques are implied and take no memory. A `seed` is a whole number; without one, each call gives
-a new network.
+cliques are implied and take no memory. A `seed` is as in :ref:`guide-seeds`; without one, each
+call gives a new network.
 """
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base import checks
-from ._base.types import Indices, Ints
+from ._base.types import Indices, Ints, Seed
 from ._network.building import build_links, implied_links
 from ._network.links import MAX_LINKS, MAX_NODES, Links
 from ._network.network import Network, assemble
@@ -61,7 +61,7 @@ def complete_bipartite(a: int, b: int) -> Network:
     return _numbered(implied_links("bipartite", a, b))
 
 
-def two_clique(n: int, cross_links: float, *, seed: int | None = None) -> Network:
+def two_clique(n: int, cross_links: float, *, seed: Seed = None) -> Network:
     """Two cliques, nodes 0 to n - 1 and n to 2n - 1, with random links between them (Fig. 5).
 
     Parameters
@@ -95,7 +95,7 @@ def two_clique(n: int, cross_links: float, *, seed: int | None = None) -> Networ
     return _numbered(implied_links("cliques", n, n, tails, heads))
 
 
-def redirection(n: int, exponent: float, links: int = 4, *, seed: int | None = None) -> Network:
+def redirection(n: int, exponent: float, links: int = 4, *, seed: Seed = None) -> Network:
     """A network grown by redirection, whose degrees have a power-law tail (Sec. IV C).
 
     Growth starts from a clique of ``links + 1`` nodes. Each new node makes `links` distinct
@@ -128,7 +128,7 @@ def power_law_degrees(
     min_degree: int = 1,
     *,
     max_degree: int | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
 ) -> Ints:
     """Draw `n` degrees with probability proportional to ``k ** -exponent``, for `molloy_reed`.
 
@@ -155,7 +155,7 @@ def power_law_degrees(
     return degrees
 
 
-def molloy_reed(degrees: ArrayLike, *, simple: bool = False, seed: int | None = None) -> Network:
+def molloy_reed(degrees: ArrayLike, *, simple: bool = False, seed: Seed = None) -> Network:
     """Join link ends at random (the configuration model), and keep the largest component.
 
     Parameters
@@ -187,7 +187,7 @@ def molloy_reed(degrees: ArrayLike, *, simple: bool = False, seed: int | None = 
     return _pair_ends(wanted.astype(np.int64), simple, _generator(seed))
 
 
-def scale_free(n: int, exponent: float = 2.5, *, seed: int | None = None) -> Network:
+def scale_free(n: int, exponent: float = 2.5, *, seed: Seed = None) -> Network:
     """The paper's heterogeneous network: the degrees of `redirection`, rewired by `molloy_reed`.
 
     The mean degree is close to 8, and the tail has the given `exponent`, above 2. The paper does
@@ -209,7 +209,7 @@ def _numbered(links: Links) -> Network:
     return assemble(Network, range(links.size), links)
 
 
-def _generator(seed: int | None) -> np.random.Generator:
+def _generator(seed: Seed) -> np.random.Generator:
     return np.random.default_rng(checks.seed_or_fresh(seed))
 
 

@@ -108,6 +108,54 @@ def test_ctrl_c_is_not_taken_for_the_time_limit(run, monkeypatch):
     assert run(listed(nx.cycle_graph(30))) == (130, "", "voterlib: error: interrupted.\n")
 
 
+def test_a_measurement_at_the_limit_is_shown_with_the_runs_that_it_made(run):
+    flags = ("--runs", "1000000000", "--time-limit", "0.3", "--json")
+    status, out, err = run(listed(nx.complete_graph(30)) + "0 30\n", *flags)
+    time = json.loads(out)["consensus_time"]
+    assert (status, time["missing"]) == (0, None)
+    assert f"Stopped at --time-limit 0.3, after {time['runs']:,} runs" in err
+
+
+def test_ctrl_c_keeps_what_was_measured_and_spares_an_earlier_report(run, monkeypatch):
+    def interrupted(*_, **__):
+        interrupt = KeyboardInterrupt()
+        interrupt.partial = vl.Estimate(120.0, 5.0, 40, 1)
+        raise interrupt
+
+    monkeypatch.setattr("voterlib.dual.consensus_time", interrupted)
+    Path("old.csv").write_text("earlier")
+    flags = ("--runs", "99", "--csv", "old.csv", "--json", "new.json")
+    status, out, err = run(listed(nx.cycle_graph(30)), *flags)
+    report = json.loads(Path("new.json").read_text())
+    assert (status, report["interrupted"], report["consensus_time"]["runs"]) == (130, True, 40)
+    assert report["sizes"]["effective"]["missing"] == "interrupted"
+    assert "120.0 ± 5.0" in out and "old.csv exists" in err
+    assert Path("old.csv").read_text() == "earlier"
+
+
+def test_a_directed_report_says_who_copies_whom(run):
+    content = "a b\nb a\nb c\nc a\n"
+    assert "The link from 'c' to 'a' lets 'a' copy 'c'" in run(content, "--directed")[1]
+    report = json.loads(run(content, "--directed", "--reverse", "--json")[1])
+    assert "link from 'b' to 'c' lets 'b' copy 'c'" in report["direction"]
+    assert report["nodes"][0]["node"] == "a"
+    assert json.loads(run(STAR, "--json")[1])["direction"] is None
+
+
+def test_the_report_points_to_unused_names(run):
+    graph = nx.path_graph(3)
+    nx.set_node_attributes(graph, dict(enumerate(["oak", "elm", "ash"])), "name")
+    content = "".join(nx.generate_graphml(graph))
+    assert "Pass --label to see their names" in run(content)[2]
+    _, out, err = run(content, "--label", "--json")
+    assert (json.loads(out)["nodes"][0]["node"], err) == ("elm", "")
+
+
+def test_released_abbreviations_still_work(run):
+    flags = ("--f=2", "--l", "--un", "--w", "--re", "sum", "--json")
+    assert json.loads(run("a b 2\nb a 3\nx y 1\n", *flags)[1])["fitness"] == 2
+
+
 def test_ties_below_the_table_are_counted(run):
     assert "3 more nodes tie" in run(listed(nx.star_graph(12)))[1]
 
@@ -122,15 +170,21 @@ def test_largest_component(run):
 
 def test_suggested_flags_can_be_pasted(run):
     content = "a b 2\nb a 4\nb c 3\n"
-    assert "Pass --repeats sum, " in run(content, "--weight")[2]
+    assert "Pass --repeats sum (3 nodes, 2 links), " in run(content, "--weight")[2]
     assert run(content, "--weight", "--repeats", "sum")[0] == 0
     assert "--comments '#'" in run("#a,#b\nx,#a\n")[2]
+    assert "or --unweighted if not" in run("a b 2\nb c 3\n")[2]
+    assert run("a b 2\nb c 3\n", "--unweighted")[2] == ""
+    assert "Pass --format adjlist " in run("1 2 3 4\n2 1 3\n3 1 2 4\n4 1 3\n")[2]
+    assert "4 nodes, 5 links" in run("1 2 3 4\n2 1 3\n3 1 2 4\n4 1 3\n", "--format", "adjlist")[1]
+    assert "4 nodes, 6 links" in run("Cl\nC~\n", "--part", "2")[1]
 
 
 def test_repeats_without_weights_is_refused(run):
     status, out, err = run("a b\na b\nb c\n", "--repeats", "sum")
     assert (status, out) == (1, "")
-    assert "does not count rows. Pass --weight too" in err
+    assert "does not count rows. Pass --weight too, or count rows with --repeats count" in err
+    assert "2 weighted links" in run("a b\na b\nb c\n", "--repeats", "count")[1]
 
 
 def test_reading_flags(run, capsys):
@@ -148,7 +202,7 @@ def test_reading_flags(run, capsys):
     [
         ("Person,Friend\n" + STAR, "", "net.csv, line 1: 'Person,Friend' may be a header"),
         ("Person,Friend\n" + STAR, "", "--header 1"),
-        ("a pp b\nb pp c\n", "", "--columns 1 2"),
+        ("a pp b\nb pp c\n", "", "--columns 1 3"),
         (STAR, "--directed --largest-component", "--undirected"),
         (STAR, "--fitness nan", "a positive number"),
         (STAR, "--rule moran", "invasion"),
@@ -188,16 +242,16 @@ def test_plot_without_matplotlib(run, monkeypatch):
 
 
 def test_labels_stay_text(run):
-    guarded = ["=1+1", "@x", "-a", "007", "1e5", "3/4", "SEPT2", "'q"]
-    plain = ["$\\nope$", "Zoë"]
-    content = "from,to\n" + "".join(f"\x1b[2Jhub,{label}\n" for label in guarded + plain)
+    guarded = ["=1+1", "@x", "-a", "007", "1e5", "3/4", "SEPT2", "'q", "1-Mar", "5 May", "2 jan 99"]
+    plain = ["$\\nope$", "Zoë", "Marcus1", "May", "Decker2", "5 Mayors"]
+    content = "from,to\n" + "".join(f"\x1b[2Jhub,{label}\n" for label in plain + guarded)
     status, out, _ = run(content, "--csv", "n.csv", "--json", "n.json", "--plot", "n.svg")
     assert status == 0
     assert "\x1b" not in out
     assert "\\x1b[2Jhub" in out
     with open("n.csv", encoding="utf-8-sig", newline="") as file:
         cells = [row["node"] for row in csv.DictReader(file)]
-    assert cells == ["\\x1b[2Jhub", *(f"'{label}" for label in guarded), *plain]
+    assert cells == ["\\x1b[2Jhub", *plain, *(f"'{label}" for label in guarded)]
     nodes = json.loads(Path("n.json").read_text())["nodes"]
-    assert [node["node"] for node in nodes] == ["\x1b[2Jhub", *guarded, *plain]
+    assert [node["node"] for node in nodes] == ["\x1b[2Jhub", *plain, *guarded]
     assert ">$\\nope$<" in Path("n.svg").read_text(encoding="utf-8")

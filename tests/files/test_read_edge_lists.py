@@ -6,6 +6,7 @@ import unicodedata
 import networkx as nx
 import numpy as np
 import pytest
+from support import degrees
 
 import voterlib as vl
 
@@ -17,20 +18,6 @@ STRENGTHS = {"Zoë": 4.5, "Ash Hill": 3.5, "C#": 9, "O'Neil": 4}
 NUMBERS, WORDS = "1 2\n2 3\n3 1\n3 4\n", "ash,birch\nbirch,cedar\ncedar,ash\ncedar,elm\n"
 BY_NUMBER = {1: 2, 2: 2, 3: 3, 4: 1}
 BY_WORD = {"ash": 2, "birch": 2, "cedar": 3, "elm": 1}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "links.txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return vl.read_network(path, **options)
-
-    return read
-
-
-def degrees(network):
-    return dict(zip(network.nodes, network.degrees.tolist(), strict=True))
 
 
 def table(row, header=""):
@@ -98,13 +85,14 @@ def test_every_way_of_saving_gives_the_same_network(read, content):
 @pytest.mark.parametrize(
     "content",
     [
-        "# Directed graph\n# FromNodeId\tToNodeId\n" + NUMBERS.replace(" ", "\t") + "2\t1\n3\t4\n",
+        "# Directed graph\n# From\tTo\n" + (NUMBERS + NUMBERS[-2::-1]).replace(" ", "\t"),
         "1\t2\n2\t3\n3 1\n3\t4\n",
-        "1\t2\n" * 300 + "2 3\n3\t1\n3\t4\n",
+        NUMBERS.replace(" ", "\t") * 75 + NUMBERS,
         "   1    2\n   2    3 \n#3 9\n   3    1\n   3    4\n% the end\n",
         "My network of friends\n" + NUMBERS,
         "Friends in the spring\nwho whom\n" + NUMBERS,
         "u v\n" + NUMBERS,
+        "My friends\n\tu\tv\n" + counted(0, 1).replace(" ", "\t"),
         "1.0,2.0\n2.0,3.0\n3.0,1.0\n3.0,4.0\n",
         "'1','2'\n'2','3'\n'3','1'\n'3','4'\n",
         "1 2 1\n2 3 1\n3 1 1.0\n3 4 1\n",
@@ -197,18 +185,17 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
     ("content", "message"),
     [
         (WORDS + "oak\n", "line 5: expected two labels"),
-        (WORDS + "oak,\n", "line 5: expected two labels"),
+        (WORDS + "oak,\n", "line 5: the cell in column 2 is empty"),
+        (CLEAN + "Total,,10.5\n", r"line 6: the cell in column 2 \('Target'\) is empty"),
+        (CLEAN.replace("\n", "\n,,kg\n", 1), r"line 2: the cell in column 1 \('Source'\) is"),
         ("ash\n" + WORDS, "line 1: .*broken link"),
         ("ash oak\n" + WORDS, "line 1: .*broken link"),
         ("ash,oak\nfrom,to\n" + WORDS, "line 1: .*broken link"),
         (WORDS + "Lee, Ann,ash\n", "line 5: .*3 fields"),
         ("from,to,weight\na,b,1,5\n", "line 2: .*4 fields"),
         ("Rome Oslo\nOslo Bern\nNew York Rome\n", "line 3: .*3 fields"),
-        ("1 2 3 4\n2 3\n3 4\n", "line 2: .*2 fields"),
+        ("1 2 7 8\n2 3\n3 4\n", "line 2: .*2 fields"),
         (WORDS + '"oak,ash\nash,yew\n', "line 5: a quote"),
-        ("0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
-        (",a,b,c\na,0,2,3\nb,2,0,0\nc,3,0,0\n", "adjacency matrix"),
-        ("a,b,c\n0,2,3\n2,0,0\n3,0,0\n", "adjacency matrix"),
         ("1 .5 .2\n.5 1 .3\n.2 .3 1\n", "adjacency matrix"),
         (",e,f,g\nann,1,0,1\nbo,0,1,1\ncy,1,1,0\ndi,0,0,1\ned,1,0,0\n", "adjacency matrix"),
         ("Id,Label\n1,Ann\n2,Bo\n", "which columns"),
@@ -216,7 +203,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("", "empty"),
         ("source,target\n", "no links"),
         ("# nothing\n", "no links"),
-        ('{"nodes": [], "links": []}', "JSON"),
+        ('{"elements": []}', "not node-link"),
         ("digraph G {\na -> b\n}\n", "DOT"),
         ("c note\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
         (b"PK\x03\x04" + bytes(40), "workbook"),
@@ -239,6 +226,8 @@ def test_a_broken_file_is_refused(read, content, message):
         ("1,2.0\n2,3.0\n3,1.0\n", "line 1: '2.0' stands among integer labels"),
         (WORDS + "oak,NA\nyew,NA\n", "line 5: 'NA' looks like a missing value"),
         ("from,to\n1.23457E+17,1.23458E+17\n", "line 2: .*rounded by a spreadsheet"),
+        (WORDS + "elm.,oak\n", r"line 5: 'elm\.' and 'elm' are read as two nodes"),
+        (WORDS + "Total,elm\n", "line 5: 'Total' looks like a table's total"),
         (WORDS + "Elm,oak\n", "line 5: 'Elm' and 'elm' are read as two nodes"),
         (WORDS + "elm,O'Neil\nash,O’Neil\n", "line 6: .*two nodes"),
         (WORDS + "ash,elm # new\n", "line 5: .*two nodes"),
@@ -284,10 +273,13 @@ def test_the_sides_of_a_bipartite_konect_file_stay_apart(read):
         ("a b 1.234\nb c 2\n", {}, [1.234, 2]),
         ("a;b;1,234\nb;c;2\n", {"decimal": ","}, [1.234, 2]),
         ("a;b;1,234\nb;c;2\n", {"decimal": "."}, [1234, 2]),
-        ("a b 2\nb a 2\nb c 3\nc a 0\n", {}, [2, 3]),
+        ("a b 2\nb a 2\nb c 3\n", {"repeats": "once"}, [2, 3]),
         ("a b 2\nb a 4\nb c 3\n", {"repeats": "sum"}, [6, 3]),
         ("a b 2\nb a 4\nb c 3\n", {"repeats": "mean"}, [3, 3]),
         ("a b 2\nb a 4\nb c 3\n", {"repeats": "max"}, [4, 3]),
+        ("a b 1.0D+00\nb c 2.5d-1\n", {}, [1, 0.25]),
+        ('kind," (from)"," (to)"," (weight)"\nr,a,b,30\ns,b,c,2\n', {}, [30, 2]),
+        ("from,to,id,Weight [kg],km\na,b,1,30,4\nb,c,2,2,5\n", {"weight": "weight [kg]"}, [30, 2]),
         ("a b 2 7\nb c 3 8\n", {"weight": 4}, [7, 8]),
         ("from,to,weight,km\na,b,2,7\nb,c,3,8\n", {"weight": "KM"}, [7, 8]),
         ("% sym posweighted\n1 2 2 99\n2 3 3 99\n", {}, [2, 3]),
@@ -357,7 +349,9 @@ def test_rows_taken_in_bulk_read_as_they_do_one_by_one(read, monkeypatch, separa
     tables = ([header, link, link, row, link] for row in [*rows, header, ["--"] * 3])
     files = ["".join(separator.join(row) + "\n" for row in rows) for rows in tables]
     in_bulk = [*map(outcome, files)]
-    monkeypatch.setattr("voterlib._files.edge_list._add_plain_rows", lambda *_: 2)
+    monkeypatch.setattr(
+        "voterlib._files.edge_list._add_plain_rows", lambda _, x, *__: x.sample[0][0]
+    )
     assert [*map(outcome, files)] == in_bulk
 
 
@@ -369,13 +363,6 @@ def test_lines_are_counted_through_a_long_file(read):
     assert (len(mixed), mixed["7"], mixed["07"]) == (50_002, 4, 1)
     with pytest.raises(ValueError, match="line 50001:"):
         read(content + "7\n")
-
-
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-def test_size_limit(read, monkeypatch, pack):
-    monkeypatch.setattr("voterlib._files.source.MAX_BYTES", 10_000)
-    with pytest.raises(ValueError, match="limit is 10,000 bytes"):
-        read(pack(b"1 2\n" * 10_000))
 
 
 @pytest.mark.parametrize(
@@ -392,6 +379,13 @@ def test_size_limit(read, monkeypatch, pack):
         {"decimal": ";"},
         {"encoding": "klingon"},
         {"repeats": "all"},
+        {"repeats": "count", "weight": True},
+        {"format": "xls"},
+        {"reverse": "yes"},
+        {"label": 3},
+        {"label": "name"},
+        {"part": 0},
+        {"part": "second"},
     ],
 )
 def test_a_bad_option_is_named(read, options):

@@ -1,5 +1,6 @@
 """Seeds, threads, executors, effort, progress and Ctrl-C."""
 
+import io
 import multiprocessing
 import os
 import random
@@ -86,10 +87,31 @@ def test_the_cap_on_effort_warns_and_keeps_the_runs(monkeypatch):
     assert (estimate.value, estimate.stderr) == pytest.approx((same.value, same.stderr))
 
 
-@pytest.mark.parametrize("quiet, progress, shown", [(60, None, 0), (0, None, 1), (0, False, 0)])
-def test_a_bar_appears_only_for_long_work(monkeypatch, quiet, progress, shown):
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+class Notebook(io.StringIO):
+    __module__ = "ipykernel.iostream"
+
+
+@pytest.mark.parametrize(
+    "stream, quiet, progress, shown",
+    [
+        (Terminal, 60, None, 0),
+        (Terminal, 0, None, 1),
+        (Terminal, 0, False, 0),
+        (Notebook, 0, None, 1),
+        (io.StringIO, 0, None, 0),
+    ],
+)
+def test_a_bar_appears_only_for_long_work_that_is_watched(
+    monkeypatch, stream, quiet, progress, shown
+):
     import tqdm
 
+    monkeypatch.setattr(sys, "stderr", stream())
     bars, bar = [], tqdm.tqdm
     monkeypatch.setattr(tqdm, "tqdm", lambda **options: bars.append(options) or bar(**options))
     monkeypatch.setattr("voterlib._base.progress._QUIET_SECONDS", quiet)

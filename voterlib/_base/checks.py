@@ -51,4 +51,6 @@ def seed_or_fresh(seed: object) -> int:
         return int.from_bytes(os.urandom(8)) >> 1
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**63))
+    if isinstance(seed, np.random.SeedSequence):
+        return int(seed.generate_state(1, np.uint64)[0]) >> 1
     return whole("seed", seed, 0)

@@ -1,7 +1,9 @@
-"""The `progress=` option: a bar that by default appears only once the work has turned out long."""
+"""The `progress=` option: a bar that by default appears only where someone watches long work."""
 
-import time
+import sys
 from typing import Any
+
+from .clock import Clock
 
 _QUIET_SECONDS = 2.0
 
@@ -9,23 +11,18 @@ _QUIET_SECONDS = 2.0
 class Progress:
     """Use it from one thread."""
 
-    def __init__(self, progress: object, unit: str) -> None:
+    def __init__(self, progress: object, unit: str, clock: Clock) -> None:
         if progress is not None and not isinstance(progress, bool):
             raise TypeError(f"progress must be True, False or None (automatic), not {progress!r}.")
-        self._wanted, self._unit, self._unseen = progress, unit, 0
+        self._wanted = False if progress is None and not _is_watched() else progress
+        self._unit, self._clock, self._unseen = unit, clock, 0
         self._bar: Any = None
-        self.restart_clock()
-
-    def restart_clock(self) -> None:
-        """Do not count the time so far, which went into compiling, as a sign of long work."""
-        self._started = time.monotonic()
 
     def advance(self, done: int, total: int | None = None, note: str = "") -> None:
         """Count `done` more units."""
         if self._bar is None:
             self._unseen += done
-            long = time.monotonic() - self._started > _QUIET_SECONDS
-            if not (long if self._wanted is None else self._wanted):
+            if not (self._clock.elapsed > _QUIET_SECONDS if self._wanted is None else self._wanted):
                 return
             from tqdm import tqdm
 
@@ -40,3 +37,11 @@ class Progress:
         """Take the bar away."""
         if self._bar is not None:
             self._bar.close()
+
+
+def _is_watched() -> bool:
+    """Whether standard error is a notebook or a terminal, and not a log."""
+    try:
+        return type(sys.stderr).__module__.startswith("ipykernel.") or sys.stderr.isatty()
+    except (AttributeError, ValueError):  # there is none, or it is closed
+        return False

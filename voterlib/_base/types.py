@@ -1,4 +1,4 @@
-"""Array types shared across the package."""
+"""Types shared across the package."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,3 +9,5 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]
 Words = NDArray[np.uint64]
+
+Seed = int | np.random.Generator | np.random.SeedSequence | None

@@ -36,7 +36,7 @@ class NetworkWarning(VoterlibWarning):
 
 @public_in("voterlib")
 class EffortWarning(VoterlibWarning):
-    """Sampling stopped at a limit before it reached its goal. The error bar still holds.
+    """Sampling stopped at a limit on time or effort, short of its goal. The error bar still holds.
 
     Examples
     --------

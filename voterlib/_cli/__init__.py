@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
-            _report(options, caught)
+            interrupted = _report(options, caught)
             sys.stdout.flush()
         except BrokenPipeError:  # as in `voterlib report FILE --csv | head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -34,17 +34,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 1
     for note in _notes(caught):
         _say("warning", note)
-    return 0
+    if interrupted:
+        _say("error", "interrupted. The report holds what was measured until then.")
+    return 130 if interrupted else 0
 
 
-def _report(options: argparse.Namespace, caught: list[warnings.WarningMessage]) -> None:
+def _report(options: argparse.Namespace, caught: list[warnings.WarningMessage]) -> bool:
+    """Make and write the report, and return whether Ctrl-C cut it short."""
     check_outputs(options)
-    from .._files import read_network
+    from .._files import Options, read
 
-    network = read_network(options.file, **{name: getattr(options, name) for name in READING})
+    reading = Options(**{name: getattr(options, name) for name in READING})
+    network = read(options.file, reading, point_to_names=True)
     from .analysis import analyse
 
     report = analyse(network, options)
+    if report["interrupted"]:
+        _spare_earlier_outputs(options)
     report["warnings"] = _notes(caught)
     if "-" not in (options.json, options.csv):
         print(as_text(report))
@@ -62,6 +68,15 @@ def _report(options: argparse.Namespace, caught: list[warnings.WarningMessage]) 
         from .plot import save_plot
 
         save_plot(report, options.plot)
+    return bool(report["interrupted"])
+
+
+def _spare_earlier_outputs(options: argparse.Namespace) -> None:
+    """Part of a report must not replace a whole one."""
+    for flag in ("json", "csv", "plot"):
+        if (path := getattr(options, flag)) not in (None, "-") and os.path.isfile(path):
+            warnings.warn(f"{path} exists, and is left as it was.", stacklevel=1)
+            setattr(options, flag, None)
 
 
 def _notes(caught: list[warnings.WarningMessage]) -> list[str]:

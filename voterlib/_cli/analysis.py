@@ -12,7 +12,7 @@ from .._model.process import Process, rates_of
 from .._network.network import Network, links_of
 from .._sampling.estimate import Estimate
 from ..exact._choice import state_count
-from .asking import DENSITY, FIRST_RUNS, Answer, Sampler, compared, measured
+from .asking import DENSITY, FIRST_RUNS, Answer, Sampler, compared
 from .formats import TOP, Report
 from .sizes import repair
 
@@ -55,6 +55,8 @@ def analyse(read: Network, options: argparse.Namespace) -> Report:
         "nodes_missing": by_node.missing,
         "nodes": _ranked(process, by_node.result, each),
         "sizes": sizes,
+        "direction": _direction(network, options.reverse),
+        "interrupted": sampler.interrupted,
     }
 
 
@@ -83,7 +85,7 @@ def _consensus_time(process: Process, sampler: Sampler) -> Answer:
     # A few runs show what more would cost, and stand in if the time runs out.
     first = sampler.ask(question, DENSITY, runs=sampler.runs or FIRST_RUNS)
     if first is None or sampler.runs:
-        return measured(engine, first)
+        return sampler.measured(engine, first)
     runs = int(np.clip(_FORWARD_UPDATES / len(process.network) / (first.value + 1), *_FORWARD_RUNS))
     effort: dict[str, Any] = {"rtol": _DUAL_RTOL} if neutral else {"runs": runs}
     return Answer(engine, sampler.ask(question, DENSITY, **effort) or first)
@@ -103,27 +105,28 @@ def _fixation(process: Process, sampler: Sampler) -> tuple[Answer, Answer]:
     if not neutral:
         # The nodes' errors are correlated, so their mean needs chains of its own, but fewer.
         runs = sampler.runs or chains // 2
-        mean = _judged("dual", sampler.ask(dual.fixation_probability, "random_mutant", runs=runs))
+        mean = _chance(sampler, "dual", dual.fixation_probability, runs, "random_mutant")
         if mean.missing == "out of time" and process.fitness > 1:
             # Walkers that mix slowly delay the dual, but not a mutant that sweeps the network.
             runs = int(_FORWARD_WINS / theory.fixation_probability(process, "random_mutant"))
             runs = sampler.runs or runs
-            forward = sampler.ask(simulate.fixation_probability, "random_mutant", runs=runs)
-            return _judged("simulate", forward), mean
+            forward = simulate.fixation_probability
+            return _chance(sampler, "simulate", forward, runs, "random_mutant"), mean
         if mean.missing:
             return mean, mean
-    return mean, _judged("dual", sampler.ask(dual.fixation_by_node, runs=chains))
+    return mean, _chance(sampler, "dual", dual.fixation_by_node, chains)
 
 
-def _judged(engine: str, chance: Estimate[Any] | None) -> Answer:
-    """Withhold sampled probabilities if even the largest are mostly noise."""
-    if chance is None:
-        return measured(engine, chance)
+def _chance(sampler: Sampler, engine: str, question: Any, runs: int, *initial: str) -> Answer:
+    """Sampled probabilities, withheld if even the largest are mostly noise."""
+    if (chance := sampler.ask(question, *initial, runs=runs)) is None:
+        return sampler.measured(engine, None)
     values, errors = np.atleast_1d(chance.value), np.atleast_1d(chance.stderr)
     top = np.argsort(-values)[:TOP]
     top = top[: max(np.count_nonzero(values[top]), 1)]
     if errors[top].sum() > _NOISY * values[top].sum():
-        return Answer(engine, None, "too rare to sample")
+        why = sampler.why_stopped if chance.runs < runs else "too rare to sample"
+        return Answer(engine, None, why)
     return Answer(engine, chance)
 
 
@@ -143,6 +146,21 @@ def _described(network: Network) -> Report:
         "mu_2": network.moment(2),
         "mu_-1": network.moment(-1) if network.degrees.all() else None,
     }
+
+
+def _direction(network: Network, reverse: bool) -> str | None:
+    """Who copies whom, shown on a link that has no reverse if there is one."""
+    if not network.directed:
+        return None
+    tails, heads, _ = links_of(network).listed()
+    link = np.isin(heads * len(network) + tails, tails * len(network) + heads).argmin()
+    copied, copier = (repr(network.nodes[end[link]]) for end in (tails, heads))
+    if reverse:
+        return f"Reversed: the file's link from {copier} to {copied} lets {copier} copy {copied}."
+    return (
+        f"The link from {copied} to {copier} lets {copier} copy {copied}. If it means that "
+        f"{copied} follows {copier}, pass --reverse."
+    )
 
 
 def _with_repair(answer: Answer, formula: float, repaired: float | None) -> Report:

@@ -5,19 +5,27 @@ import importlib.util
 import math
 import os
 import re
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
+from .._base.choices import FORMATS, REPEATS
 from .._model.rules import RULES
 from .formats import printable
 
 # The flags that are options of `read_network`, under the same names.
 READING = (
     *("directed", "weight", "columns", "header", "separator"),
-    *("comments", "decimal", "encoding", "repeats"),
+    *("comments", "decimal", "encoding", "repeats", "format", "reverse", "label", "part"),
 )
+_NEGATED = {"directed": "--undirected", "weight": "--unweighted"}
+# Released abbreviations that later flags would make ambiguous.
+_SHORTENED = {
+    **{"--f": "--fitness", "--l": "--largest-component", "--la": "--largest-component"},
+    **{"--p": "--plot", "--re": "--repeats", "--u": "--undirected", "--un": "--undirected"},
+}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _PICTURES = (".png", ".pdf", ".svg")
 
@@ -43,16 +51,18 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "file",
         nargs="?",
         metavar="FILE",
-        help="an edge list, or a Matrix Market, Pajek, GML or GraphML file; plain or gzipped",
+        help="a table of links, as text or .xlsx, or any format of --format; plain or packed",
     )
     _add_flags(report)
-    options = parser.parse_args(arguments)
+    words = (word.partition("=") for word in (sys.argv[1:] if arguments is None else arguments))
+    options = parser.parse_args([_SHORTENED.get(flag, flag) + "".join(x) for flag, *x in words])
     if options.file is None:  # in `report --json FILE`, the flag has taken the file for its value
-        takers = [x for x in ("weight", "json", "csv") if vars(options)[x] not in (None, True, "-")]
+        bare = {"weight": True, "label": True, "json": "-", "csv": "-"}
+        takers = [x for x in bare if vars(options)[x] not in (None, False, bare[x])]
         if len(takers) != 1:
             parser.error("name the network's FILE, straight after `report`")
         options.file = vars(options)[takers[0]]
-        vars(options)[takers[0]] = True if takers[0] == "weight" else "-"
+        vars(options)[takers[0]] = bare[takers[0]]
     if options.json == options.csv == "-":
         parser.error("--json and --csv cannot both be printed: give one of them a path")
     return options
@@ -95,6 +105,9 @@ def _add_flags(report: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="use this column, or the obvious one",
     )
+    add("--unweighted", action="store_const", const=False, dest="weight", help="ignore weights")
+    add("--reverse", action="store_true", help="a link u v lets u copy v")
+    add("--label", nargs="?", const=True, metavar="NAME", help="name the nodes by an attribute")
 
     add = report.add_argument_group("output").add_argument
     add("--json", nargs="?", const="-", metavar="PATH", help="save or print everything as JSON")
@@ -102,6 +115,8 @@ def _add_flags(report: argparse.ArgumentParser) -> None:
     add("--plot", metavar="PATH", help="save a .png, .pdf or .svg figure (needs matplotlib)")
 
     add = report.add_argument_group("for an ambiguous file (the error says which)").add_argument
+    add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
+    add("--part", metavar="NAME", help="which sheet, zipped file, relation or graph")
     add("--columns", nargs=2, metavar=("SOURCE", "TARGET"), help="names, or numbers from 1")
     add("--header", type=_whole(0), metavar="LINE", help="the header's line, or 0 for none")
     add(
@@ -110,7 +125,7 @@ def _add_flags(report: argparse.ArgumentParser) -> None:
     add("--comments", metavar="CHARS", help="what starts a comment line; default: '#%%'")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the weights' decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as cp1251")
-    add("--repeats", choices=("sum", "mean", "max"), help="combine a repeated link's weights")
+    add("--repeats", choices=REPEATS, help="what a link that is listed several times becomes")
 
 
 def _bounded(kind: type, least: float, most: float, wanted: str) -> Callable[[str], Any]:
@@ -134,11 +149,15 @@ def as_flags(message: str) -> str:
 
     def flag(option: re.Match[str]) -> str:
         name, value = option.groups()
+        if value == "False":
+            return _NEGATED.get(name, option[0])
+        name = name.replace("_", "-")
         value = value.strip("()").replace(", ", " ") if value[0] == "(" else value
         value = re.sub(r"'(\w+)'", r"\1", value)  # cmd.exe would keep the quotes
         return f"--{name}" if value == "True" else f"--{name} {value}"
 
-    return re.sub(rf"(?<= )({'|'.join(READING)})=('[^']*'|\([^)]*\)|\w+)", flag, message)
+    names = "|".join((*READING, "time_limit"))
+    return re.sub(rf"""(?<= )({names})=('[^']*'|"[^"]*"|\([^)]*\)|[\w.+-]*\w)""", flag, message)
 
 
 def check_outputs(options: argparse.Namespace) -> None:

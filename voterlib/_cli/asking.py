@@ -1,16 +1,16 @@
 """How the report puts a question to an engine, and records the answer."""
 
-import sys
+import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .. import graphs, simulate
+import numpy as np
+
 from .._base.warnings import EffortWarning, warn
-from .._model.process import Process, rates_of
+from .._model.process import Process
 from .._sampling.estimate import Estimate
-from ..simulate._ensemble import compile_lanes
 from .formats import Report
-from .time_limit import within
 
 DENSITY = 0.5  # of state 1, at the start of the consensus time
 FIRST_RUNS = 8
@@ -22,37 +22,49 @@ class Answer(NamedTuple):
     missing: str | None = None  # why there is no result
 
 
-def measured(engine: str, estimate: Estimate[Any] | None) -> Answer:
-    """What `Sampler.ask` returned, as an answer."""
-    return Answer(engine, estimate, "out of time" if estimate is None else None)
-
-
-class Sampler(NamedTuple):
-    """The user's choices for every sampled value."""
+@dataclass
+class Sampler:
+    """The user's choices for every sampled value. After Ctrl-C it measures nothing more."""
 
     process: Process
     seed: int
     runs: int | None
     seconds: float
+    interrupted: bool = False
+    _has_a_result: bool = False
+
+    @property
+    def why_stopped(self) -> str:
+        return "interrupted" if self.interrupted else "out of time"
+
+    def measured(self, engine: str, estimate: Estimate[Any] | None) -> Answer:
+        """What `ask` returned, as an answer."""
+        return Answer(engine, estimate, self.why_stopped if estimate is None else None)
 
     def ask(self, question: Callable[..., Any], *initial: object, **effort: Any) -> Any:
-        """An Estimate, or None if the time runs out."""
-        # Compile first: that should neither count nor be interrupted.
-        tiny = Process(graphs.complete(3), self.process.rule, self.process.fitness)
-        question(tiny, *initial, runs=2, seed=0, progress=False)
-        if question in (simulate.consensus_time, simulate.fixation_probability):
-            compile_lanes(rates_of(tiny))
-        return self.timed(question, *initial, seed=self.seed, **effort)
+        """An Estimate, or None if it was stopped before its error bar meant anything."""
+        estimate = self.timed(question, *initial, seed=self.seed, **effort)
+        if estimate is None or 0 < estimate.runs < min(FIRST_RUNS, effort.get("runs", math.inf)):
+            return None
+        return estimate if np.isfinite(estimate.stderr).all() else None
 
     def timed(self, question: Callable[..., Any], *initial: object, **options: Any) -> Any:
-        """The answer of a question that is compiled already, or None if the time runs out."""
-        options["progress"] = None if sys.stderr.isatty() else False
-        result = within(self.seconds, lambda: question(self.process, *initial, **options))
-        if result is None:
-            warn(
-                EffortWarning,
-                f"a measurement was stopped after {self.seconds:g} s. Pass a larger --time-limit.",
-            )
+        """The answer so far, or None. `options` may name another process or time limit."""
+        if self.interrupted:
+            return None
+        process = options.pop("process", self.process)
+        seconds = options.pop("time_limit", self.seconds)
+        try:
+            result = question(process, *initial, time_limit=seconds, **options)
+        except TimeoutError:
+            problem = f"a measurement gave nothing in {seconds:g} s. Pass a larger --time-limit."
+            warn(EffortWarning, problem)
+            return None
+        except KeyboardInterrupt as interrupt:
+            result, self.interrupted = getattr(interrupt, "partial", None), True
+            if result is None and not self._has_a_result:
+                raise
+        self._has_a_result |= isinstance(result, Estimate)
         return result
 
 

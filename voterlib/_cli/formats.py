@@ -12,9 +12,13 @@ Report = dict[str, Any]
 TOP = 10  # nodes shown in the text and named in the plot
 
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_MONTH = (
+    "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch?)?|apr(?:il?)?|may|june?|july?|aug(?:ust)?"
+    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+)
 _CONVERTED = re.compile(
     r"[=+\-@'＝＋－＠].*|[($€£]?[\d.,][\d\s.,:/%)e+-]*(?:[ap]m)?|true|false|#.*[!?]|#n/a"
-    r"|[\d\s-]*(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s-]*\d+",
+    rf"|(?=.*\d)[\d\s./-]*{_MONTH}[\d\s.,:/-]*(?:[ap]m)?",
     re.I,
 )
 _ENGINES = {
@@ -66,6 +70,8 @@ def as_text(report: Report) -> str:
     facts = [("File", printable(report["file"])), ("Read", _size(report["read"]))]
     if network != report["read"]:
         facts.append(("Kept", _size(network)))
+    if report["direction"]:
+        facts.append(("Direction", printable(report["direction"])))
     facts += [
         ("Moments", f"{moments} (of the {degree})"),
         ("Process", f"{report['rule']} rule, fitness {report['fitness']:.10g}"),
@@ -96,7 +102,9 @@ def as_text(report: Report) -> str:
         "The formula takes its sizes from degrees, and the repaired one from meeting times.",
     ]
     sampled = report["consensus_time"]["runs"] or report["sizes"]["effective"]["runs"]
-    if sampled or report["nodes_engine"] == "dual":
+    if report["interrupted"]:
+        notes.append("± is one standard error. Ctrl-C cut this report short.")
+    elif sampled or report["nodes_engine"] == "dual":
         notes.append(f"± is one standard error. --seed {report['seed']} repeats this report.")
     if network["directed"]:
         notes.append("The paper has no directed links. Its formulas, extended, can be far off.")

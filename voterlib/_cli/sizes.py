@@ -12,7 +12,7 @@ from .._model.process import Process, rates_of
 from .._network.network import Network
 from ..dual._meeting import true_influence
 from ..exact._lumped import find_sides
-from .asking import DENSITY, FIRST_RUNS, Answer, Sampler, compared, measured
+from .asking import DENSITY, FIRST_RUNS, Answer, Sampler, compared
 from .formats import Report
 
 # The book's chapter on the repair measures what these limits catch.
@@ -39,8 +39,8 @@ def repair(sampler: Sampler, duration: Answer) -> Repair:
     quick = size <= _SMALL or rates_of(process).once(find_sides) is not None
     neutral = duration.result if process.fitness == 1 else None
     if process.fitness != 1 and (duration.missing or not quick):
-        unselected = sampler._replace(process=Process(process.network, process.rule))
-        neutral = unselected.ask(dual.consensus_time, DENSITY, runs=FIRST_RUNS)
+        unselected = Process(process.network, process.rule)
+        neutral = sampler.ask(dual.consensus_time, DENSITY, runs=FIRST_RUNS, process=unselected)
     effective, selection, spread = _found(sampler, quick, neutral)
     sizes: Report = {
         "effective": compared(effective, theory.effective_size(process)),
@@ -78,23 +78,22 @@ def _found(sampler: Sampler, quick: bool, neutral: Any) -> tuple[Answer, Answer,
     """By the cheaper engine. The `neutral` time tells what sampling would cost."""
     found, pairs = None, len(sampler.process.network) ** 2
     if quick:
-        found = _solved(sampler._replace(seconds=max(sampler.seconds, _SMALL_SECONDS)))
+        found = _solved(sampler, max(sampler.seconds, _SMALL_SECONDS))
     elif _PAIR_SECONDS * pairs < sampler.seconds and (
         neutral is None or _PAIRS_PER_TIME * float(neutral) > pairs
     ):
-        found = _solved(sampler)
+        found = _solved(sampler, sampler.seconds)
     return found or (*_sampled(sampler), None)
 
 
-def _solved(sampler: Sampler) -> tuple[Answer, Answer, float | None] | None:
+def _solved(sampler: Sampler, seconds: float) -> tuple[Answer, Answer, float | None] | None:
     """Both sizes, and the longest meeting time over the mean."""
     process, longest = sampler.process, None
     with contextlib.suppress(RuntimeError, ValueError):  # no convergence or no room: sample instead
         if rates_of(process).once(find_sides) is None:
-            # Compile first: that should neither count nor be interrupted.
             tiny = Process(Network.from_matrix([[0, 1], [2, 0]]))
-            exact.meeting_times(tiny, progress=False)
-            if (times := sampler.timed(exact.meeting_times)) is None:
+            sampler.timed(exact.meeting_times, process=tiny, time_limit=None)  # to compile
+            if (times := sampler.timed(exact.meeting_times, time_limit=seconds)) is None:
                 return None
             longest = float(times.max())
         effective, selection = exact.effective_size(process), exact.selection_size(process)
@@ -107,7 +106,7 @@ def _sampled(sampler: Sampler) -> tuple[Answer, Answer]:
     effort: dict[str, Any] = {"runs": sampler.runs} if sampler.runs else {"rtol": _RTOL}
     effective = sampler.ask(dual.effective_size, **effort)
     selection = effective and sampler.ask(dual.selection_size, **effort)
-    return measured("dual", effective), measured("dual", selection)
+    return sampler.measured("dual", effective), sampler.measured("dual", selection)
 
 
 def _check(time: Any, repaired: float, size: Any) -> tuple[float | None, bool]:

@@ -1,33 +1,22 @@
-"""`read_network`: network files as people publish and save them."""
+"""`read_network`: network files as people publish and save them.
+
+A path becomes a `Source` of text (`unpacking`), which a reader (`formats`) turns into a `Listing`
+of links, which `assembling` settles. A reader in doubt raises a `Question`, which `advice` words.
+"""
 
 import os
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from .._network.network import Network
-from .edge_list import read_edge_list
-from .listing import Listing
-from .nested import read_gml, read_graphml
-from .numbered import read_matrix_market, read_pajek
+from .._network.building import build_links
+from .._network.network import Network, assemble
+from .advice import advise
+from .assembling import settle
+from .formats import list_links
 from .options import Options
-from .source import Source
+from .source import Question
+from .unpacking import open_source
 
-_COMMENTS = r"(?:\s++|[#%].*+)*+"
-_OPENINGS = {
-    r"\s*%+\s*MatrixMarket": read_matrix_market,
-    rf"{_COMMENTS}\*(?:network|vertices)\b": read_pajek,
-    rf'{_COMMENTS}(?:\w++[ \t]++(?:"[^"]*+"|[\d.]++){_COMMENTS}){{0,9}}graph\s*\[': read_gml,
-    r"\s*<(?:[?!]|(?:\w+:)?(?:graphml|gexf|html)\b)": read_graphml,
-}
-_SUFFIXES = {".mtx": read_matrix_market, ".gml": read_gml, ".graphml": read_graphml}
-_FOREIGN = {
-    "JSON": r'\s*(?:\{\s*"|\[\s*[\[{"])',
-    "DOT": rf"{_COMMENTS}(?:strict\s+)?(?:di)?graph\b[^\n{{]*\s*\{{(?!['}}])",
-    "DIMACS": r"(?:c\b.*\n)*+p \w+ \d+ \d+\s",
-    "UCINET DL": r"\s*dl[\s,]+n\s*=",
-    "GDF": r"\s*nodedef>",
-    "a Git LFS pointer": r"version https://git-lfs",
-}
+__all__ = ["Options", "read", "read_network"]
 
 
 def read_network(
@@ -42,22 +31,26 @@ def read_network(
     decimal: str | None = None,
     encoding: str | None = None,
     repeats: str | None = None,
+    format: str | None = None,
+    reverse: bool = False,
+    label: str | bool | None = None,
+    part: str | int | None = None,
 ) -> Network:
-    """Read an edge list, or a Matrix Market, Pajek, GML or GraphML file, plain or gzipped.
+    """Read a network from a table, or from one of seven other formats, plain or packed.
 
-    Labels become ints if all are plain integers. A link listed twice is one link. The keyword-only
-    options are needed only where a file is ambiguous, and the error then names the one to pass.
+    Labels become ints if all are plain integers. Where a file is ambiguous, the error names the
+    options that settle it, and the network that each gives. See :doc:`files`.
 
     Parameters
     ----------
     path : str or os.PathLike
-        The file: at most 1 GiB unpacked, 20 million nodes and 50 million links.
+        The file, which may be gzipped, a zip or an .xlsx workbook. See :ref:`files-limits`.
     directed : bool, optional
         By default the network is undirected unless the format's own field says otherwise.
         The link u -> v means that v can copy u.
     weight : str, int or bool, optional
         The column or attribute that holds weights, or True for the obvious one. Columns are
-        numbered from 1. By default weights are ignored, with a warning.
+        numbered from 1. By default weights are ignored with a warning, and with False in silence.
     columns : tuple, optional
         The names or numbers of the two columns that hold a link's source and target.
     header : int, optional
@@ -70,9 +63,19 @@ def read_network(
         The decimal mark of the weights.
     encoding : str, optional
         The text encoding, such as ``"cp1251"``.
-    repeats : {"sum", "mean", "max"}, optional
-        With `weight`, how to combine the weights of a link listed several times. By default they
-        must agree.
+    repeats : {"count", "once", "sum", "mean", "max"}, optional
+        What a link that is listed several times becomes: one that weighs as much as it has rows,
+        a plain one, or, with `weight`, one with the weights combined. By default, what the format
+        says; failing that, a plain one, with a warning.
+    format : str, optional
+        The tables "edgelist", "adjlist" and "matrix", or "mtx", "pajek", "gml", "graphml",
+        "gexf", "json" or "graph6". By default it is recognised.
+    reverse : bool
+        Turn every link round, for a file in which u -> v means that u follows v.
+    label : str or bool, optional
+        The attribute that names the nodes: True for the usual one, and False for their ids.
+    part : str or int, optional
+        Which sheet, zipped file, Pajek relation or graph to read, by name or by number from 1.
 
     Raises
     ------
@@ -87,30 +90,29 @@ def read_network(
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file name or a Path, not {type(path).__name__}.")
-    options = Options(directed, weight, columns, header, separator, comments, decimal, repeats)
-    source = Source(os.path.expanduser(path), encoding)
-    read = _reader(source)
-    if read is not read_edge_list:
-        for name in ("columns", "header", "separator", "comments"):
-            if getattr(options, name) is not None:
-                raise source.error(None, f"this is not an edge list. Leave the {name} option out.")
-    if read in (read_matrix_market, read_pajek) and not (
-        isinstance(weight, bool | None) or str(weight).casefold() in ("weight", "value")
-    ):
-        raise source.error(None, "this format does not name its weights. Pass weight=True.")
-    listing = Listing(source, options)
-    read(listing)
-    source.text = ""  # free it before the links are sorted
-    return listing.network()
+    layout = (columns, header, separator, comments, decimal, repeats, encoding)
+    return read(path, Options(directed, weight, *layout, format, reverse, label, part))
 
 
-def _reader(source: Source) -> Callable[[Listing], None]:
-    """The format shows in the first lines, or else in the file's name."""
-    for opening, read in _OPENINGS.items():
-        if re.match(opening, source.text, re.I):
-            return read
-    for name, opening in _FOREIGN.items():
-        if re.match(opening, source.text, re.I):
-            raise source.error(1, f"this is {name}. Use an edge list, GraphML, GML or Pajek file.")
-    suffix = os.path.splitext(source.path.lower().removesuffix(".gz"))[1]
-    return _SUFFIXES.get(suffix, read_edge_list)
+def read(
+    path: str | os.PathLike[str], options: Options, *, point_to_names: bool = False
+) -> Network:
+    """See `read_network`. The command also wants to hear of names that it could show."""
+    name, sample = os.path.expanduser(path), None
+    try:
+        source = open_source(name, options)
+        sample = source.sample()
+        listing = list_links(source, options)
+        source.text = ""  # free it before the links are sorted
+        (tails, heads, _, weights), directed = settle(listing)
+    except Question as question:
+        raise ValueError(advise(question, options, sample)) from None
+    except MemoryError:
+        problem = "the file does not fit in the memory that is free. Use a part of it."
+        raise ValueError(f"{name}: {problem}") from None
+    if point_to_names and listing.names_are_unused:
+        source.warn(None, "the nodes are shown by their ids. Pass label=True to see their names.")
+    # Only labels that equal their positions may stay a range.
+    labels = listing.labels
+    labels = labels if labels == range(len(labels)) else tuple(labels)
+    return assemble(Network, labels, build_links(labels, tails, heads, weights, directed=directed))

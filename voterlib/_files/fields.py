@@ -11,7 +11,10 @@ from .source import Source, shown
 
 Row = tuple[int, list[str]]  # line number and fields
 
-NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:[.,][0-9]*+)*+|[.,][0-9]++)(?:[eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:[.,][0-9]*+)*+|[.,][0-9]++)(?:[eEdD][+-]?[0-9]+)?")
+TRUE, FALSE = "true|yes", "false|no"
+is_zero = re.compile(rf"[+-]?(?:0+[.,]?|[.,]0)0*(?:[ed][+-]?\d+)?|{FALSE}", re.I).fullmatch
+is_amount = re.compile(rf"{NUMBER.pattern}|{TRUE}|{FALSE}", re.I).fullmatch
 _QUOTED = r""""(?:[^"\\]++|""|\\"(?=[^"]*")|\\)*+"|"[^"]*+"|'(?:[^']|'')*+'|“[^”]*+”"""
 _LONGEST_CELL = 100  # lines
 is_ruler = re.compile(r"[\s|:+]*+(?:(?:--|==)[-=\s|:+]*+|```\w*+[\s,;]*+)").fullmatch
@@ -82,3 +85,11 @@ def rows(
             fields = split(joined)
         if any(fields) and not (("--" in line or "==" in line or "`" in line) and is_ruler(line)):
             yield number, fields
+
+
+def counts(source: Source, line: int, fields: list[str], length: int, what: str) -> list[int]:
+    """The whole numbers that a format declares its sizes by."""
+    if len(fields) != length or not all(f.isdecimal() and len(f) < 100 for f in fields):
+        problem = f"expected {what}, not {shown(' '.join(fields))}. Correct the line."
+        raise source.error(line, problem)
+    return [*map(int, fields)]

@@ -2,8 +2,7 @@
 
 import re
 
-from .weights import WEIGHT_NAMES
-
+WEIGHT_NAMES = ("weight", "weights", "value", "w", "strength", "count")
 _ENDS = (
     ("source", "target"),
     ("from", "to"),
@@ -19,7 +18,7 @@ _INDEX = ("", "id", "index", "row", "no", "edge", "link", "unnamed0")
 _ABOUT = ("type", "kind", "label", "time", "timestamp", "date", "year", "note", "notes", "comment")
 
 
-def _word(name: str) -> str:
+def plain_name(name: str) -> str:
     """A name without its case, punctuation and filler: "FromNodeId" is "from"."""
     word = re.sub(r"[\W_]", "", name.casefold())
     return re.sub(r"^node(?=\D)|(?<=.)(node)?(id|name)?$", "", word) if len(word) < 99 else word
@@ -27,7 +26,7 @@ def _word(name: str) -> str:
 
 def named_ends(names: list[str]) -> tuple[int, int] | None:
     """The columns called source and target, from and to, or the like."""
-    words = [*map(_word, names)]
+    words = [*map(plain_name, names)]
     for first, seconds in _ENDS:
         for second in seconds.split():
             if first in words and second in words:
@@ -46,13 +45,14 @@ def paired_ends(names: list[str]) -> tuple[int, int] | None:
         for first, second in ("12", "ab", "ij", "uv", "xy"):
             plausible = word[:-1] or first in "iux"
             if plausible and word.endswith(first) and (other := word[:-1] + second) in words:
-                return None if word.isdigit() else (column, words.index(other))
+                is_series = first == "1" and word[:-1] + "3" in words  # pick1, pick2, pick3
+                return None if word.isdigit() or is_series else (column, words.index(other))
     return None
 
 
 def likely_ends(names: list[str], grid: list[list[str]]) -> tuple[int, int] | None:
     """The columns that hold the ends of a link, if the header and the rows leave no doubt."""
-    words = [*map(_word, names)]
+    words = [*map(plain_name, names)]
     if words in (["id", "label"], ["id", "name"]):
         return None  # a table of nodes
     if len(names) <= 2:
@@ -74,4 +74,9 @@ def likely_ends(names: list[str], grid: list[list[str]]) -> tuple[int, int] | No
 
 def could_be_weights(name: str) -> bool:
     """Whether a column's name leaves open that it holds weights."""
-    return _word(name) not in (*_INDEX, *_ABOUT)
+    return plain_name(name) not in (*_INDEX, *_ABOUT, "key")
+
+
+def numbers_the_rows(name: str) -> bool:
+    """Whether a column's name says that it counts links, and so cannot name nodes."""
+    return plain_name(name) in _INDEX and plain_name(name) != "id"

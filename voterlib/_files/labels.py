@@ -1,4 +1,4 @@
-"""An edge list's labels: integers where they can be, and a warning where one looks like a slip."""
+"""A table's labels: integers where they can be, and a warning where one looks like a slip."""
 
 import re
 import unicodedata
@@ -12,33 +12,29 @@ from .source import shown
 
 _is_saved_float = re.compile(r"(?:0|[1-9]\d{0,14})\.0|\d\.\d{18}e\+0\d").fullmatch
 _is_rounded = re.compile(r"\d[.,]\d+E\+\d\d").fullmatch
-_is_missing = re.compile(
+is_missing = re.compile(
     r"N/?A|n/a|<NA>|NaN|nan|NULL|null|None|\\N|[-?]|#N/A|#[A-Z/0]+[!?]"
 ).fullmatch
+_TOTALS = ("total", "totals", "grand total")
 _TYPED = str.maketrans("‘’´`“”‐–—", "''''\"\"---")
 
 
-def set_labels(listing: Listing, labels: list[str]) -> None:
-    """`labels` come in order of appearance. Integers are sorted, and the links renumbered."""
+def set_labels(listing: Listing, labels: list[str], *, sort: bool = True) -> None:
+    """`labels` come in order of appearance. To `sort` integers renumbers the links."""
     tails, heads, numbers = np.asarray(listing.tails), np.asarray(listing.heads), _integers(labels)
     if numbers is None:
         listing.labels = labels
         if doubt := _doubt(labels):
             node, problem = doubt
+            links = np.flatnonzero((tails == node) | (heads == node))
             listing.source.warn(
-                listing.lines[np.argmax((tails == node) | (heads == node))],
+                listing.lines[links[0]] if len(links) else None,
                 f"{shown(labels[node])} {problem}. Correct the file if that is not meant.",
             )
         return
-    if listing.options.header is None and len(tails) > 3:
-        nodes, links = numbers[tails[0]], numbers[heads[0]]
-        if links == len(tails) - 1 and nodes in (len(numbers) - extra for extra in range(3)):
-            line = listing.lines[0]
-            listing.source.warn(
-                line,
-                f"read as a link, but it may count the nodes and links. Pass header={line} if "
-                f"it does, or header={line - 1} if it is a link.",
-            )
+    if not sort:
+        listing.labels = numbers
+        return
     order = sorted(range(len(numbers)), key=numbers.__getitem__)
     position = np.argsort(order).astype(np.intc)
     listing.labels = [numbers[node] for node in order]
@@ -59,7 +55,7 @@ def _doubt(labels: list[str]) -> tuple[int, str] | None:
     """The first label that may not be a node of its own, and why."""
     words = [node for node, label in enumerate(labels) if not label.lstrip("-").isdigit()]
     for node in words:
-        if _is_missing(labels[node]):
+        if is_missing(labels[node]):
             return node, "looks like a missing value, but is read as a node"
         if _is_rounded(labels[node]):
             return node, "looks like an id rounded by a spreadsheet, which merges nodes"
@@ -68,6 +64,8 @@ def _doubt(labels: list[str]) -> tuple[int, str] | None:
         return words[0], "stands among integer labels, so all labels stay text"
     spellings: dict[str, str] = {}
     for node, label in enumerate(labels):
+        if label.casefold() in _TOTALS:
+            return node, "looks like a table's total, but is read as a node"
         if (twin := spellings.setdefault(_plain(label), label)) != label:
             return node, f"and {shown(twin)} are read as two nodes"
     return None
@@ -78,4 +76,4 @@ def _plain(label: str) -> str:
     if not label.isascii():
         label = unicodedata.normalize("NFKC", label.translate(_TYPED))
     label = " ".join(re.sub(r" # \D.*", "", label).split()) if " " in label else label
-    return label.strip("[](){}:;,").casefold() if len(label) > 1 else label
+    return label.strip("[](){}:;,.").casefold() if len(label) > 1 else label

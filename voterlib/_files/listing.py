@@ -1,4 +1,4 @@
-"""Links as a file lists them, and the rules that make them a `Network` whatever the format."""
+"""Links as a file lists them, whatever its format."""
 
 import io
 import re
@@ -10,12 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.types import Floats
-from .._network.building import build_links
-from .._network.network import Network, assemble
 from .options import Options
-from .source import MAX_LINKS, MAX_NODES, Source, shown
-from .weights import differ_from_one, parse_weights
+from .source import Source, shown
 
 UNSTATED, ONE_WAY, BOTH_WAYS = 0, 1, 2  # what the file says of a link's direction
 
@@ -31,8 +27,12 @@ class Listing:
         self.tails, self.heads, self.lines = array("i"), array("i"), array("i")
         self.ways = bytearray()
         self.weights = io.StringIO()  # as text, one a line: the decimal mark is not yet known
+        self.has_weights = False
         self.point_is_sure = True  # 1.234 cannot be a thousand and more
         self.is_matrix = False  # undirected if symmetric
+        self.repeats_are_parallel = self.repeats_add_up = False  # what the format makes of them
+        self.direction_line = 0  # of a comment or title that calls the links directed
+        self.names_are_unused = False  # the nodes have names, but are labelled by numbers
 
     def add(self, line: int, tail: int, head: int, way: int, weight: str | None = None) -> None:
         """Note one link."""
@@ -68,82 +68,18 @@ class Listing:
             names = ids
         self.labels = [*map(int, names)] if all(map(is_integer, names)) else names
 
-    def network(self) -> Network:
-        """The network, with each link once."""
-        if not self.tails:
-            raise self.source.error(None, "found no links. Check that it is the right file.")
-        size = self.source.limit(None, len(self.labels), MAX_NODES, "nodes")
-        self.source.limit(None, len(self.tails), MAX_LINKS, "links")
-        tails, heads = np.asarray(self.tails), np.asarray(self.heads)
-        lines, ways, weights = np.asarray(self.lines), np.asarray(self.ways), self._weights()
-        directed = self.options.directed
-        if directed is None:
-            directed = ONE_WAY in self.ways
-            if directed and self.is_matrix:
-                directed = not _symmetric(tails, heads, weights, size)
-        if not directed:
-            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-        elif (back := (ways == BOTH_WAYS) & (tails != heads)).any():
-            tails, heads = np.append(tails, heads[back]), np.append(heads, tails[back])
-            lines = np.append(lines, lines[back])
-            weights = None if weights is None else np.append(weights, weights[back])
-        keys = tails.astype(np.int64) * size + heads
-        if weights is None:
-            keys.sort()
-            keys = keys[_starts(keys)]
-        else:
-            mirrored = self.is_matrix and self.options.directed is None and not directed
-            once = np.asarray(self.tails) <= np.asarray(self.heads) if mirrored else slice(None)
-            keys, weights = self._merge(keys[once], weights[once], lines[once])
-        # Only labels that equal their positions may stay a range.
-        labels = self.labels if self.labels == range(size) else tuple(self.labels)
-        tails, heads = np.divmod(keys, size)
-        links = build_links(labels, tails, heads, weights, directed=bool(directed))
-        return assemble(Network, labels, links)
+    def keep(self, links: NDArray[np.intp]) -> None:
+        """Drop all links but these, and the weights."""
+        self.tails, self.heads, self.lines = (
+            array("i", np.asarray(column)[links].tobytes())
+            for column in (self.tails, self.heads, self.lines)
+        )
+        self.ways, self.weights = bytearray(np.asarray(self.ways)[links]), io.StringIO()
 
-    def _weights(self) -> Floats | None:
-        column = self.weights.getvalue()
-        self.weights.close()
-        if not self.options.weighted:
-            if differ_from_one(column):
-                self.source.warn(None, "the weights were ignored. Pass weight=True to use them.")
-            return None
-        if not column:
-            raise self.source.error(None, "the links have no weights. Leave the weight option out.")
-        decimal = self.options.decimal
-        return parse_weights(self.source, column, self.lines, decimal, self.point_is_sure)
-
-    def _merge(
-        self, keys: NDArray[Any], weights: Floats, lines: NDArray[Any]
-    ) -> tuple[NDArray[Any], Floats]:
-        """One weight for each distinct key."""
-        order = np.argsort(keys, kind="stable")
-        keys, weights = keys[order], weights[order]
-        starts = _starts(keys)
-        if self.options.repeats in ("sum", "mean"):
-            shares = np.diff(starts, append=len(keys)) if self.options.repeats == "mean" else 1
-            return keys[starts], np.add.reduceat(weights, starts) / shares
-        clashes = np.flatnonzero((keys[1:] == keys[:-1]) & (weights[1:] != weights[:-1]))
-        if len(clashes) and self.options.repeats is None:
-            at = clashes[lines[order[clashes + 1]].argmin()]
-            mend = "repeats='sum', repeats='mean' or repeats='max'"
-            if self.options.directed is None and UNSTATED in self.ways:
-                mend += ", or directed=True if links have a direction"
-            raise self.source.error(
-                lines[order[at + 1]],
-                f"this link weighs {weights[at + 1]}, but {weights[at]} on line "
-                f"{lines[order[at]]}. Pass {mend}.",
-            )
-        return keys[starts], np.maximum.reduceat(weights, starts)
-
-
-def _starts(keys: NDArray[Any]) -> NDArray[np.intp]:
-    """Where each run of equal keys starts."""
-    return np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
-
-
-def _symmetric(tails: NDArray[Any], heads: NDArray[Any], weights: Floats | None, size: int) -> bool:
-    there, back = tails.astype(np.int64) * size + heads, heads.astype(np.int64) * size + tails
-    if weights is not None and (weights[there.argsort()] != weights[back.argsort()]).any():
-        return False
-    return np.array_equal(np.sort(there), np.sort(back))
+    def has_every_pair(self) -> bool:
+        """Whether four or more nodes are all linked to each other."""
+        size, tails, heads = len(self.labels), np.asarray(self.tails), np.asarray(self.heads)
+        if size < 4 or len(tails) < (pairs := size * (size - 1) // 2):
+            return False
+        keys = np.minimum(tails, heads).astype(np.int64) * size + np.maximum(tails, heads)
+        return len(np.unique(keys[tails != heads])) == pairs

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .._base import checks
+from .._base.choices import FORMATS, REPEATS
+from .source import Source
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,11 @@ class Options:
     comments: str | None
     decimal: str | None
     repeats: str | None
+    encoding: str | None
+    format: str | None
+    reverse: bool
+    label: str | bool | None
+    part: str | int | None
 
     def __post_init__(self) -> None:
         if self.directed not in (None, True, False):
@@ -44,18 +51,39 @@ class Options:
             raise TypeError(f"comments must be a string such as '#%', not {self.comments!r}.")
         if self.decimal is not None:
             checks.one_of("decimal", self.decimal, (".", ","))
+        if self.format is not None:
+            checks.one_of("format", self.format, FORMATS)
+        if self.reverse not in (True, False):
+            raise TypeError(f"reverse must be True or False, not {self.reverse!r}.")
+        if not isinstance(self.label, str | bool | None):
+            raise TypeError(f"label must be an attribute's name, or True, not {self.label!r}.")
+        if not isinstance(self.part, str | None):
+            checks.whole("part", self.part, 1)
         if self.repeats is not None:
-            checks.one_of("repeats", self.repeats, ("sum", "mean", "max"))
-            if not self.weighted:
-                raise ValueError(
-                    "repeats combines weights, and does not count rows. Pass weight=True too, "
-                    "or leave the repeats option out."
-                )
+            self._check_repeats(checks.one_of("repeats", self.repeats, REPEATS))
+
+    def _check_repeats(self, repeats: str) -> None:
+        if repeats == "count" and self.weighted:
+            raise ValueError(
+                "With repeats='count' the number of rows is the weight. Leave the weight option "
+                "out, or add up the weights with repeats='sum'."
+            )
+        if repeats not in ("count", "once") and not self.weighted:
+            raise ValueError(
+                f"Passing repeats={repeats!r} combines weights, and does not count rows. Pass "
+                "weight=True too, or count rows with repeats='count'."
+            )
 
     @property
     def weighted(self) -> bool:
         """Whether weights were asked for."""
         return self.weight is not None and self.weight is not False
+
+    def require_unnamed_weights(self, source: Source) -> None:
+        """A matrix has one number for each link, with no name to choose by."""
+        weight = self.weight
+        if not (isinstance(weight, bool | None) or str(weight).casefold() in ("weight", "value")):
+            raise source.error(None, "this format does not name its weights. Pass weight=True.")
 
 
 def _check_column(option: str, column: object) -> None:

@@ -1,20 +1,26 @@
-"""A file as clean text, and messages that point into it."""
+"""A file as clean text, the limits on it, and messages that point into it."""
 
 import codecs
-import gzip
-import io
+import copy
+import os
 import re
 import unicodedata
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from .._base.warnings import NetworkWarning, warn
 
 MAX_BYTES = 2**30
 MAX_NODES = 2 * 10**7
 MAX_LINKS = 5 * 10**7
+MAX_LINE = 2**22  # characters, in a format that goes by lines
+MAX_DEPTH = 100
+# networkx and openpyxl take about a kilobyte for each link.
+MAX_LIBRARY_BYTES, MAX_LIBRARY_ITEMS = 2**27, 2 * 10**6
 
-_CHUNK = 2**20
+CHUNK = 2**20
 _BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",  # first: one starts like UTF-16's
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
@@ -25,16 +31,41 @@ _LOOKALIKES = {
     **dict.fromkeys("\xa0\u202f", " "),
     **dict.fromkeys(("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"), "\n"),
 }
-_ARCHIVE = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0|BZh\d1AY|\xfd7zXZ|.{257}ustar[\0 ]", re.S)
+
+
+class Choice(NamedTuple):
+    """Options that would settle a question, and when they are the right ones."""
+
+    options: dict[str, Any]
+    when: str = ""
+
+
+class Question(ValueError):
+    """A file that reads in more than one way. Each choice is tried before it is offered."""
+
+    def __init__(self, problem: str, choices: Iterable[Choice], otherwise: str) -> None:
+        super().__init__(problem)
+        self.choices, self.otherwise = list(choices), otherwise
+        self.reopen: Callable[[Any], Source] | None = None  # if asked before there is any text
 
 
 class Source:
     """The text of a file: unpacked, decoded, and with every line ending in a newline."""
 
-    def __init__(self, path: str, encoding: str | None) -> None:
-        self.path = path
-        text = self._decode(self._unpack(), encoding)
-        text = text.removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
+    def __init__(self, path: str, *, quiet: bool = False) -> None:
+        self.path, self.text, self._quiet = path, "", quiet
+        self.name = path  # of the file within, if it is packed
+        self.is_sheet = False  # tabs between the cells, and decimal points
+        self.is_whole = True
+        self.part_is_taken = False
+
+    @property
+    def suffix(self) -> str:
+        return os.path.splitext(self.name.lower().removesuffix(".gz"))[1]
+
+    def load(self, data: bytes, encoding: str | None) -> None:
+        """Decode the unpacked bytes."""
+        text = self._decode(data, encoding).removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
         for variant, plain in _LOOKALIKES.items():
             text = text.replace(variant, plain)
         if not text or text.isspace():
@@ -47,13 +78,30 @@ class Source:
                 "as in encoding='utf-16-le'.",
             )
 
+    def sample(self) -> Self:
+        """The first megabyte, without warnings, on which to try a choice."""
+        sample, text = copy.copy(self), self.text[: self.text.rfind("\n", 0, CHUNK) + 1]
+        vars(sample).update(text=text, is_whole=len(text) == len(self.text), _quiet=True)
+        return sample
+
     def error(self, line: int | None, problem: str) -> ValueError:
         """An error that names the file and the line."""
         return ValueError(self._placed(line, problem))
 
+    def ask(
+        self,
+        line: int | None,
+        problem: str,
+        choices: Iterable[Choice],
+        otherwise: str = "Correct the file.",
+    ) -> Question:
+        """An error that offers those of the `choices` that work, or else says `otherwise`."""
+        return Question(self._placed(line, problem), choices, otherwise)
+
     def warn(self, line: int | None, problem: str) -> None:
         """Warn, naming the file and the line."""
-        warn(NetworkWarning, self._placed(line, problem))
+        if not self._quiet:
+            warn(NetworkWarning, self._placed(line, problem))
 
     def limit(self, line: int | None, count: int, most: int, things: str) -> int:
         """Return `count`, unless it is more than the reader takes."""
@@ -61,6 +109,29 @@ class Source:
             problem = f"the file is too large: the limit is {most:,} {things}. Use a part of it."
             raise self.error(line, problem)
         return count
+
+    def choose(self, wanted: str | int | None, names: Sequence[str], things: str) -> int:
+        """Which of the file's sheets, members, relations or graphs the `part=` option means."""
+        if wanted is not None and not self.part_is_taken:
+            numbers = map(str, range(1, len(names) + 1))
+            for known in ([*names], [name.casefold() for name in names], [*numbers]):
+                if (key := str(wanted)) in known or (key := key.casefold()) in known:
+                    self.part_is_taken = True
+                    return known.index(key)
+        if len(names) == 1:
+            return 0
+        listed = (
+            f": {', '.join(map(shown, names[:6]))}{', ...' * (len(names) > 6)}"
+            if not all(map(str.isdecimal, names))
+            else ""
+        )
+        none = "" if wanted is None or self.part_is_taken else f", and none is {wanted!r}"
+        raise self.ask(
+            None,
+            f"it holds {len(names):,} {things}{listed}{none}.",
+            (Choice({"part": int(name) if name.isdecimal() else name}) for name in names[:6]),
+            "Save the one that you want as a file of its own.",
+        )
 
     def line_at(self, offset: int) -> int:
         """The line that holds this character."""
@@ -70,7 +141,9 @@ class Source:
         """Numbered lines from `first` on, split a chunk at a time to save memory."""
         start, number = 0, 1
         while start < len(self.text):
-            end = self.text.find("\n", min(start + _CHUNK, len(self.text) - 1))
+            end = self.text.find("\n", min(start + CHUNK, len(self.text) - 1))
+            if (last := end - self.text.rfind("\n", 0, end) - 1) > MAX_LINE:
+                self.limit(self.line_at(end), last, MAX_LINE, "characters in a line")
             lines = self.text[start:end].split("\n")
             skipped = max(first - number, 0)
             yield from enumerate(lines[skipped:], number + skipped)
@@ -81,33 +154,21 @@ class Source:
         start, pattern = 0, re.compile(rf"(?:{row}\n){{1,20000}}+")
         for _ in range(first - 1):
             start = self.text.index("\n", start) + 1
-        while block := pattern.match(self.text, start):
+        while block := pattern.match(self.text, start, start + MAX_LINE):
             yield block[0][:-1]
             start = block.end()
 
+    def limit_words(self, most: int, separator: str = " ") -> None:
+        """Refuse a file of too many cells other than 0, without splitting any."""
+        count = 0
+        for start in range(0, len(self.text) if len(self.text) > 2 * most else 0, CHUNK):
+            codes = np.frombuffer(self.text[start : start + CHUNK + 2].encode(), np.uint8)
+            gap = (codes == ord(separator)) | (codes <= ord(" " if separator == " " else "\n"))
+            begins, is_zero = gap[:-2] & ~gap[1:-1], (codes[1:-1] == ord("0")) & gap[2:]
+            count = self.limit(None, count + int((begins & ~is_zero).sum()), most, "entries")
+
     def _placed(self, line: int | None, problem: str) -> str:
         return f"{self.path}{f', line {line}' if line else ''}: {problem}"
-
-    def _unpack(self) -> bytes:
-        with open(self.path, "rb") as file:
-            if file.seekable():
-                self.limit(None, file.seek(0, io.SEEK_END), MAX_BYTES, "bytes")
-                file.seek(0)
-            data = file.read(MAX_BYTES + 1)
-        self.limit(None, len(data), MAX_BYTES, "bytes")
-        if data.startswith(b"\x1f\x8b"):
-            try:
-                with gzip.open(io.BytesIO(data)) as packed:
-                    while packed.read(_CHUNK):  # measure first, so that a refusal costs no memory
-                        self.limit(None, packed.tell(), MAX_BYTES, "bytes once unpacked")
-                    packed.seek(0)
-                    data = packed.read()
-            except (OSError, EOFError, zlib.error) as error:
-                problem = f"the gzip file is damaged ({error}). Download or pack it again."
-                raise self.error(None, problem) from None
-        if _ARCHIVE.match(data):
-            raise self.error(None, "this is an archive or a workbook. Unpack it, or save as CSV.")
-        return data
 
     def _decode(self, data: bytes, encoding: str | None) -> str:
         marked = encoding or _marked_encoding(data)
@@ -146,7 +207,7 @@ def _marked_encoding(data: bytes) -> str | None:
         return "utf-16-be" if even > odd else "utf-16-le"
     declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", data)
     # A declaration that is legible byte by byte cannot itself be in UTF-16.
-    return declared[1].decode() if declared and b"16" not in declared[1] else None
+    return declared[1].decode() if declared and not re.match(rb"(?i)utf-?16", declared[1]) else None
 
 
 def shown(text: str) -> str:

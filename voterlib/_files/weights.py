@@ -1,17 +1,21 @@
 """Which column or attribute holds the weights, and the numbers that its text stands for."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from .._base.types import Floats
-from .fields import NUMBER
+from .fields import FALSE, NUMBER, TRUE, is_amount, is_zero
+from .header import WEIGHT_NAMES, could_be_weights, plain_name
 from .options import Options
-from .source import Source, shown
+from .source import Choice, Source, shown
 
-WEIGHT_NAMES = ("weight", "weights", "value", "w", "strength", "count")
+SAMPLED = 200  # values, by which a column is judged
 _GROUPING = " '’"
+
+Samples = Mapping[Any, Sequence[str]]  # some values of each column, by its name or its number
 
 
 def find_name(names: Collection[str], wanted: str) -> str | None:
@@ -20,25 +24,100 @@ def find_name(names: Collection[str], wanted: str) -> str | None:
     return wanted if wanted in names else next(alike, None)
 
 
-def weight_name(source: Source, options: Options, names: Collection[str]) -> str | None:
+def weight_name(source: Source, options: Options, samples: Samples) -> str | None:
     """The name that was asked for, or else the obvious one. None if there is neither."""
     asked = options.weighted and options.weight is not True
-    for wanted in [str(options.weight)] if asked else WEIGHT_NAMES:
-        if found := find_name(names, wanted):
+    if asked and (found := find_name(samples, str(options.weight))):
+        return found
+    for wanted in () if asked else WEIGHT_NAMES:
+        alike = (
+            name for name in samples if plain_name(name) == wanted and "id" not in name.lower()
+        )
+        if found := find_name(samples, wanted) or next(alike, None):
             return found
     if options.weighted:
         missing = f"weights named {options.weight!r}" if asked else "obvious weights"
-        mend = "Leave the weight option out."
-        if names:
-            listed = ", ".join(map(shown, list(names)[:10]))
-            mend = f"They have {listed}: name one, as in weight={next(iter(names))!r}."
-        raise source.error(None, f"the links have no {missing}. {mend}")
+        listed = f" They have {', '.join(map(shown, [*samples][:10]))}." if samples else ""
+        problem = f"the links have no {missing}.{listed}"
+        raise source.ask(None, problem, weight_choices(samples), "Leave the weight option out.")
     return None
 
 
-def differ_from_one(column: str) -> bool:
-    """Whether some line of `column` is a number that would change the network."""
-    return bool(re.search(rf"^(?!1(?:[.,]0*)?$){NUMBER.pattern}$", column, re.M))
+def weight_choices(samples: Samples) -> list[Choice]:
+    """The columns that hold numbers."""
+    return [Choice({"weight": name}) for name in samples if _is_numeric(samples[name])][:6]
+
+
+def report_spare_columns(
+    source: Source,
+    options: Options,
+    samples: Samples,
+    obvious: object,
+    has_every_pair: Callable[[], bool],
+) -> None:
+    """Speak of unused columns that could change the network. The `Listing` has the `obvious` one.
+
+    In a table of all pairs, a column with zeros must be the one that says which are linked.
+    """
+    if options.weight is not None:
+        return
+    spare = {
+        name: values
+        for name, values in samples.items()
+        if could_be_weights(str(name)) and len(set(values)) > 1 and _is_numeric(values)
+    }
+    zeros = [
+        x for x, values in spare.items() if any(map(is_zero, values)) or {*values} == {"", "1"}
+    ]
+    if zeros and has_every_pair():
+        raise source.ask(
+            None,
+            f"every pair of nodes is listed, but {_column(zeros[0])} says that some have no tie.",
+            [*weight_choices({x: spare[x] for x in zeros}), Choice({"weight": False}, "for all")],
+        )
+    # Beside obvious weights, only a column of ties could be the one that was meant.
+    ties = [name for name in zeros if len({*spare[name]} - {""}) <= 2]
+    unused = [name for name in (spare if obvious is None else ties) if name != obvious]
+    if usable := [x for x in unused if x in zeros or _fault("\n".join([*spare[x], ""])) is None]:
+        name = next((name for name in usable if name in zeros), usable[0])
+        why = ", so rows with no tie there are links too" if name in zeros else ""
+        mend = f"Pass weight={name!r} to use it, or"
+        if _fault("\n".join([*spare[name], ""])) is not None:
+            mend = "Remove those rows, or pass"
+        source.warn(None, f"{_column(name)} was ignored{why}. {mend} weight=False to ignore it.")
+
+
+def report_ignored(source: Source, column: str, lines: Sequence[int]) -> None:
+    """Warn if some line of `column` is a number that would change the network."""
+    if not re.search(
+        rf"^(?!1(?:[.,]0*)?(?:e\+0+)?$)(?:{NUMBER.pattern}|{FALSE})$", column, re.M | re.I
+    ):
+        return
+    problem = "the weights were ignored"
+    if re.search(rf"^(?:-[\d.,].*|0(?:[.,]0*)?(?:e\+0+)?|{FALSE})$", column, re.M | re.I):
+        problem += ", so a weight of 0 or less makes a link too"
+    if (fault := _fault(column)) is None:
+        source.warn(None, f"{problem}. Pass weight=True to use them, or weight=False if not.")
+    else:
+        value = shown(column[fault : column.index("\n", fault)])
+        mend = f"They cannot be used with {value} among them. Pass weight=False to ignore them."
+        source.warn(lines[column.count("\n", 0, fault)], f"{problem}. {mend}")
+
+
+def _column(name: str | int) -> str:
+    return f"column {name}" if isinstance(name, int) else f"the column {shown(name)}"
+
+
+def _is_numeric(values: Sequence[str]) -> bool:
+    return any(values) and all(is_amount(value) for value in values if value)
+
+
+def _fault(column: str) -> int | None:
+    """Where the first value stands that cannot be a weight."""
+    if _legible_length(column, ".") == len(column):
+        return None
+    reach = max(_legible_length(column, mark) for mark in ".,")
+    return None if reach == len(column) else reach
 
 
 def parse_weights(
@@ -65,7 +144,9 @@ def parse_weights(
             either.start(),
             "may have a decimal mark or a thousands mark. Pass decimal=',' or decimal='.'.",
         )
-    plain = column.translate(str.maketrans(mark, ".", _GROUPING + ".,".replace(mark, "")))
+    if re.search("[tTyYfFnN]", column):
+        column = re.sub(FALSE, "0", re.sub(TRUE, "1", column.lower()))
+    plain = column.translate(str.maketrans(mark + "dD", ".ee", _GROUPING + ".,".replace(mark, "")))
     weights = np.fromstring(plain, sep="\n")
     if len(bad := np.flatnonzero((weights != 0) & ((weights < 1e-100) | (weights > 1e100)))):
         problem = f"the weight {weights[bad[0]]} is outside 1e-100 to 1e100. Rescale the weights."
@@ -77,6 +158,6 @@ def _legible_length(column: str, mark: str) -> int:
     """How far `column` reads as numbers with this decimal mark."""
     group = _GROUPING + ".,".replace(mark, "")
     whole = rf"[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|\d*"
-    number = rf"\+?(?=[{mark}]?\d)(?:{whole})(?:[{mark}]\d*)?(?:[eE][+-]?[0-2]?\d\d?)?"
-    illegible = re.search(rf"^(?!{number}\n)", column, re.M | re.A)
+    number = rf"\+?(?=[{mark}]?\d)(?:{whole})(?:[{mark}]\d*)?(?:[eEdD][+-]?[0-2]?\d\d?)?"
+    illegible = re.search(rf"^(?!(?:{number}|(?i:{TRUE}|{FALSE}))\n)", column, re.M | re.A)
     return illegible.start() if illegible else len(column)

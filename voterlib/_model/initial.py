@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._base.types import Bools
+from .._base.warnings import NetworkWarning, warn
 from .._network.network import Network, positions_of
 
 Initial: TypeAlias = Iterable[Hashable] | Mapping[Any, int] | Bools | float | str
@@ -62,7 +63,11 @@ def parse_initial(network: Network, initial: object) -> Start:
 
 
 def _is_label(network: Network, value: str | tuple[Any, ...]) -> bool:
-    return isinstance(network.nodes, tuple) and value in network.nodes  # a range holds only ints
+    try:
+        positions_of(network, [value])
+    except (ValueError, TypeError):  # a tuple may hold what cannot be hashed
+        return False
+    return True
 
 
 def settled(start: Start) -> int | None:
@@ -81,8 +86,12 @@ def require_possible(start: Start, given: int | None) -> None:
 
 
 def node_mask(network: Network, chosen: object, name: str, forms: str) -> Bools:
-    """The nodes picked out by labels, by a dict of label to 0 or 1, or by a boolean array."""
+    """The nodes picked out by labels, by a dict of label to 0 or 1, or by booleans."""
     mask = np.zeros(len(network), dtype=np.bool_)
+    if hasattr(chosen, "columns"):
+        raise TypeError(f"{name} is a whole table. Pass one of its columns.")
+    if is_series := hasattr(chosen, "iloc"):
+        chosen = _from_series(network, chosen, name)
     if isinstance(chosen, Mapping):
         for label, state in chosen.items():
             if not isinstance(state, numbers.Real | np.bool_) or state not in (0, 1):
@@ -106,11 +115,31 @@ def node_mask(network: Network, chosen: object, name: str, forms: str) -> Bools:
     if not (numeric and len(items) > 2 and set(items) <= {0, 1}):
         mask[positions_of(network, items)] = True
     if np.count_nonzero(mask) < len(items):
+        states = f"{name}.astype(bool)" if is_series else f"np.array({name}, dtype=bool)"
         raise ValueError(
-            f"{name} repeats a label. If it is a vector of states, pass "
-            f"np.array({name}, dtype=bool); if it lists nodes, pass set({name})."
+            f"{name} repeats a label. If it is a vector of states, pass {states}; if it lists "
+            f"nodes, pass set({name})."
         )
     return mask
+
+
+def _from_series(network: Network, series: Any, name: str) -> dict[Any, Any] | list[Any]:
+    """A pandas Series of booleans goes by its index. Any other lists labels."""
+    values = series.tolist()
+    if not any(isinstance(value, bool | np.bool_) for value in values):
+        return list(values)
+    if not series.index.is_unique:
+        label = series.index[series.index.duplicated()].tolist()[0]
+        raise ValueError(f"The index of {name} repeats {label!r}. Give each node one entry.")
+    positions = range(len(network))
+    if series.index.tolist() == list(positions) and set(positions).isdisjoint(network.nodes):
+        warn(
+            NetworkWarning,
+            f"The index of {name} holds no labels, so it is read in the order of network.nodes. "
+            f"Index it by the nodes' labels, or pass {name}.to_numpy() if that order is meant.",
+        )
+        return dict(zip(network.nodes, values, strict=True))
+    return dict(zip(series.index, values, strict=True))
 
 
 def _whole_mask(network: Network, mask: Bools, name: str) -> Bools:

@@ -8,10 +8,14 @@ from scipy import sparse
 from .._base import checks
 from .._base.pickling import State, public_in, stamped, unstamped
 from .._base.warnings import NetworkWarning, warn
+from .._network.converting import has_unequal_weights, library_of
+from .._network.matrices import ONE_TRIANGLE, is_one_triangle
 from .._network.network import Network, links_of
 from .initial import Start, parse_initial
 from .rates import Rates
 from .rules import RULES
+
+_ONE_WAY = "If they work both ways, use graph.to_undirected(), or directed=False for a file."
 
 
 @public_in("voterlib")
@@ -20,9 +24,9 @@ class Process:
 
     Parameters
     ----------
-    network : Network, networkx.Graph or scipy.sparse.sparray
+    network : Network, networkx.Graph, igraph.Graph or scipy.sparse.sparray
         A matrix entry ``A[u, v]`` is the weight of the link by which v copies u. The weights of
-        a networkx graph count only through ``Network.from_networkx(graph, weight=...)``.
+        a graph count only through `Network.from_networkx` or `Network.from_igraph`.
     rule : {"voter", "invasion", "link"}
         A random node copies a neighbour; a random node overwrites a neighbour; or one end of a
         random link copies the other.
@@ -90,19 +94,18 @@ def _as_network(network: Any) -> Network:
         return network
     if sparse.issparse(network):
         return Network.from_matrix(network)
-    if not hasattr(network, "is_multigraph"):
+    if (library := library_of(network)) is None:
         raise TypeError(
-            "Expected a Network, a networkx graph or a scipy sparse matrix, not "
+            "Expected a Network, a networkx or igraph graph or a scipy sparse matrix, not "
             f"{type(network).__name__}. Use voterlib.read_network(path) for a file, and "
-            "Network.from_matrix(matrix) for a dense matrix."
+            "Network.from_matrix(matrix) for a dense matrix or a data frame."
         )
-    weights = [weight for _, _, weight in network.edges(data="weight", default=1)]
-    if any(weight != weights[0] for weight in weights):
+    if has_unequal_weights(network):
         warn(
             NetworkWarning,
             "This graph has unequal link weights, which are being ignored. Pass "
-            "Network.from_networkx(graph, weight='weight') to use them, or "
-            "Network.from_networkx(graph) to ignore them without this warning.",
+            f"Network.from_{library}(graph, weight='weight') to use them, or "
+            f"Network.from_{library}(graph) to ignore them without this warning.",
         )
     return Network.from_networkx(network)
 
@@ -114,6 +117,11 @@ def _require_connected(network: Network) -> None:
     sizes = np.sort(np.bincount(links.components))[::-1]
     if len(sizes) == 1:
         return
+    if sizes[0] == 1 and links.directed:  # the largest component would be of no use
+        raise ValueError(
+            "The network is not strongly connected: no two nodes can reach each other. "
+            + (ONE_TRIANGLE if is_one_triangle(*links.listed()[:2]) else _ONE_WAY)
+        )
     listed = ", ".join(map(str, sizes[:6])) + ", ..." * (len(sizes) > 6)
     alone = np.flatnonzero(links.in_strengths + links.out_strengths == 0)
     isolated = f" Node {network.nodes[alone[0]]!r} is isolated." if len(alone) else ""

@@ -1,48 +1,66 @@
-"""To and from networkx graphs and matrices."""
+"""From the graphs of networkx and igraph, and back to networkx."""
 
 import numbers
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from .._base import checks
+from .._base.warnings import NetworkWarning, warn
 from .building import build_links
-from .links import MAX_NODES, Links
+from .links import Links
+
+_Link = tuple[Any, Any, dict[str, Any]]  # its ends and its attributes
 
 
-def from_networkx(graph: Any, weight: str | bool | None) -> tuple[Sequence[Hashable], Links]:
-    """See `Network.from_networkx`."""
-    if not hasattr(graph, "is_multigraph"):
-        raise TypeError(f"Expected a networkx graph, not {type(graph).__name__}.")
+def library_of(graph: Any) -> str | None:
+    """Whose graph this is, found without importing either library."""
+    if hasattr(graph, "get_edgelist"):
+        return "igraph"
+    return "networkx" if hasattr(graph, "is_multigraph") else None
+
+
+def from_graph(graph: Any, weight: str | bool | None) -> tuple[Sequence[Hashable], Links]:
+    """See `Network.from_networkx` and `Network.from_igraph`."""
+    if library_of(graph) is None:
+        raise TypeError(f"Expected a networkx or igraph graph, not {type(graph).__name__}.")
     if isinstance(weight, bool):
         weight = "weight" if weight else None
-    position = {node: i for i, node in enumerate(graph)}
-    links = list(graph.edges(data=True))
+    if library_of(graph) == "igraph":
+        nodes, links = _igraph_contents(graph)
+    else:
+        nodes, links = list(graph), list(graph.edges(data=True))
+    position = {node: i for i, node in enumerate(nodes)}
     tails = np.fromiter((position[u] for u, _, _ in links), np.int64, len(links))
     heads = np.fromiter((position[v] for _, v, _ in links), np.int64, len(links))
     weights = None if weight is None else _attribute(links, weight)
-    nodes = list(graph)
     return nodes, build_links(nodes, tails, heads, weights, directed=graph.is_directed())
 
 
-def from_matrix(matrix: Any) -> tuple[Sequence[Hashable], Links]:
-    """See `Network.from_matrix`."""
-    matrix = matrix if sparse.issparse(matrix) else np.asarray(matrix)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
-        raise ValueError(
-            f"An adjacency matrix must be real and square, not {matrix.dtype} of shape "
-            f"{matrix.shape}. Entry [u, v] is the weight of the link from u to v."
-        )
-    size = checks.whole("The number of nodes", matrix.shape[0], 1, MAX_NODES)
-    rows: Any = sparse.csr_array(matrix, dtype=np.float64, copy=True)
-    rows.check_format()
-    rows.sum_duplicates()
-    directed = bool((rows != rows.T).nnz)
-    links = sparse.coo_array(rows if directed else sparse.triu(rows))
-    nodes = range(size)
-    return nodes, build_links(nodes, links.row, links.col, links.data, directed=directed)
+def has_unequal_weights(graph: Any) -> bool:
+    """Whether ignoring the weights changes the network. Missing values do not count."""
+    if library_of(graph) == "igraph":
+        weights = graph.es["weight"] if graph.is_weighted() else []
+    else:
+        weights = (weight for _, _, weight in graph.edges(data="weight", default=1))
+    return len({x for x in weights if isinstance(x, numbers.Number | str) and x == x}) > 1
+
+
+def _igraph_contents(graph: Any) -> tuple[Sequence[Hashable], list[_Link]]:
+    nodes: Sequence[Hashable] = range(graph.vcount())
+    # igraph keeps the labels of a graph that came from networkx under a name of its own.
+    for attribute in [x for x in ("name", "_nx_name") if x in graph.vs.attributes()][:1]:
+        if len(set(names := graph.vs[attribute]) - {None}) == len(nodes):
+            nodes = names
+        else:
+            warn(NetworkWarning, "Some vertices share a name or lack one, so all are numbered.")
+    return nodes, [
+        (nodes[link.source], nodes[link.target], _given(link.attributes())) for link in graph.es
+    ]
+
+
+def _given(attributes: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in attributes.items() if value is not None}
 
 
 def to_networkx(nodes: Sequence[Hashable], links: Links) -> Any:
@@ -62,8 +80,8 @@ def to_networkx(nodes: Sequence[Hashable], links: Links) -> Any:
     return graph
 
 
-def _attribute(links: list[tuple[Any, Any, dict[str, Any]]], name: str) -> list[float]:
-    """The numeric attribute `name` of each networkx link."""
+def _attribute(links: list[_Link], name: str) -> list[float]:
+    """The numeric attribute `name` of each link."""
     if links and not any(name in data for _, _, data in links):
         known = sorted({repr(key) for _, _, data in links for key in data})
         raise ValueError(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._base.pickling import State, public_in, stamped, unstamped
 from .._base.types import Ints
-from . import converting
+from . import converting, matrices
 from .building import restrict
 from .links import Links
 
@@ -21,9 +21,9 @@ _Network = TypeVar("_Network", bound="Network")
 class Network:
     """An immutable network. Every per-node array, in or out, is in the order of `nodes`.
 
-    Get one from `Network.from_networkx`, `Network.from_matrix`, `voterlib.read_network` or
-    `voterlib.graphs`. A directed link u -> v means that v can copy u. Parallel links count, and
-    self-loops are dropped. See :ref:`guide-networks`.
+    Get one from `Network.from_networkx`, `Network.from_igraph`, `Network.from_matrix`,
+    `voterlib.read_network` or `voterlib.graphs`. A directed link u -> v means that v can copy u.
+    Parallel links count, and self-loops are dropped. See :ref:`guide-networks`.
 
     Examples
     --------
@@ -60,20 +60,36 @@ class Network:
         >>> vl.Network.from_networkx(nx.karate_club_graph(), weight=True)
         <Network: 34 nodes, 78 weighted links>
         """
-        return assemble(cls, *converting.from_networkx(graph, weight))
+        return assemble(cls, *converting.from_graph(graph, weight))
+
+    @classmethod
+    def from_igraph(cls, graph: Any, weight: str | bool | None = None) -> "Network":
+        """Copy an igraph graph. `nodes` are the vertices' names if each has its own, else 0, 1, ...
+
+        `weight` is as in `from_networkx`.
+
+        Examples
+        --------
+        >>> import igraph
+        >>> vl.Network.from_igraph(igraph.Graph.Formula("ash-elm-oak")).nodes
+        ('ash', 'elm', 'oak')
+        """
+        return assemble(cls, *converting.from_graph(graph, weight))
 
     @classmethod
     def from_matrix(cls, matrix: Any) -> "Network":
-        """Copy a scipy sparse matrix or a numpy array. `nodes` is 0, 1, 2, ...
+        """Copy a scipy sparse matrix, a numpy array or a pandas data frame.
 
-        Entry [u, v] is the weight of u -> v. A symmetric matrix is an undirected network.
+        Entry [u, v] is the weight of u -> v. A matrix that is symmetric, up to rounding, is an
+        undirected network. `nodes` is 0, 1, 2, ..., or a frame's labels, by which its columns are
+        matched to its rows.
 
         Examples
         --------
         >>> vl.Network.from_matrix([[0, 2], [1, 0]])
         <Network: 2 nodes, 2 weighted directed links>
         """
-        return assemble(cls, *converting.from_matrix(matrix))
+        return assemble(cls, *matrices.from_matrix(matrix))
 
     def to_networkx(self) -> Any:
         """A networkx copy: a multigraph if there are parallel links, with `weight` if weighted.

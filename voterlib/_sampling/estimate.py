@@ -1,6 +1,7 @@
 """`Estimate`: a sampled mean that knows its error."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeAlias, TypeVar, cast
 
@@ -27,7 +28,8 @@ class Estimate(StoredFields, Generic[_Value]):
         The mean; from `fixation_by_node`, an array in the order of ``network.nodes``.
     stderr : float or numpy.ndarray
         Its standard error. If a probability came out as 0 (or 1) in every run, this is
-        1 / (runs + 1), not zero. It is infinite if only one run counts.
+        1 / (runs + 1), not zero. It is infinite if only one run counts, or if a stop cut off a
+        run so long that the mean time cannot be bounded.
     runs : int
         How many runs were made. With ``given=``, only those with that winner enter the mean.
     seed : int
@@ -96,11 +98,16 @@ class Estimate(StoredFields, Generic[_Value]):
         return float(self.value)
 
     def __format__(self, spec: str) -> str:
-        return f"{self.value:{spec}} ± {self.stderr:{spec}}" if spec else repr(self)
+        if not spec:
+            return repr(self)
+        return self._written(lambda value, error: f"{value:{spec}} ± {error:{spec}}")
 
     def __repr__(self) -> str:
+        return self._written(rounded)
+
+    def _written(self, write: Callable[[float, float], str]) -> str:
         values, errors = np.atleast_1d(self.value), np.atleast_1d(self.stderr)
-        shown = [rounded(*pair) for pair in zip(values[:6], errors[:6], strict=True)]
+        shown = [write(*pair) for pair in zip(values[:6], errors[:6], strict=True)]
         if np.ndim(self.value) == 0:
             return shown[0]
         return f"[{', '.join(shown)}{f', ... ({len(values):,} nodes)' * (len(values) > 6)}]"

@@ -10,8 +10,9 @@ import numpy as np
 from .._base import checks
 from .._base.types import Floats
 from .._base.warnings import EffortWarning, warn
-from .driver import Driver, Job
+from .driver import Driver
 from .estimate import Estimate
+from .jobs import Job
 from .tally import Tally
 
 # `rtol` gives up here. Work is counted in forward updates, not seconds, so that results repeat.
@@ -41,6 +42,14 @@ def check_goal(runs: object, rtol: object) -> Goal:
 def certain(value: float, driver: Driver) -> Estimate[float]:
     """An answer that needs no runs, as when the start is a consensus already."""
     return Estimate(value, 0.0, 0, driver.seed)
+
+
+def after_runs(count: int, dropped_a_long_run: bool) -> str:
+    """How far a stopped call got."""
+    extent = f"after {count:,} run{'s' * (count != 1)}"
+    if dropped_a_long_run:
+        extent += ", and in one that had taken most of the time. So these understate the mean time"
+    return extent
 
 
 @dataclass
@@ -85,11 +94,15 @@ class Sample:
         """Make `count` more runs, of which each `batch` in a row are correlated."""
         later = max(self.wanted - self.done - count, 0)
         rows = self.driver.collect(job, self.done, count, batch=batch, later=later)
+        if not (count := len(rows)):
+            return rows
         for part in [rows] if batch == 1 else np.split(rows, range(batch, count, batch)):
             self.tally.add(self.select(part))
         self.done, self.work = self.done + count, self.work + rows[:, -1].sum()
         if self.done >= self.wanted and self.goal.runs is None:
             self.wanted = self._next_look()
+        if self.tally.count:
+            self._estimate()  # in case Ctrl-C comes between two rounds
         return rows
 
     def next_round(self, batch: int = 1) -> int:
@@ -100,21 +113,30 @@ class Sample:
 
     def finish(self, job: Job, batch: int = 1) -> Estimate[Any]:
         """Make all the runs that are still wanted."""
-        while self.done < self.wanted:
+        while self.done < self.wanted and not self.driver.stopped:
             self.extend(job, self.next_round(batch), batch)
-        tally = self.tally
-        if self.goal.runs is None and not self._reached():
+        if self.driver.stopped and not self.tally.count:
+            self.driver.give_up("no run had finished" + " with the given winner" * (self.done > 0))
+        if self.goal.runs is None and not (self._reached() or self.driver.stopped):
             self._warn_of_cap()
-        if tally.count == 0:
+        if self.tally.count == 0:
             raise RuntimeError(
                 f"None of the {self.done:,} runs ended with the given winner, so there is no time "
                 "to average. Pass a larger runs=, or use voterlib.exact or voterlib.theory."
             )
+        return self._estimate()
+
+    def _estimate(self) -> Estimate[Any]:
+        tally, driver = self.tally, self.driver
         value, error = (x if x.ndim else float(x) for x in (tally.mean, tally.stderr))
+        # One missing run moves a probability by at most 1 / runs, but a mean time by any amount.
+        if unbounded := driver.dropped_a_long_run and tally.kind == "time":
+            error = math.inf
         details: dict[str, Any] = dict(
             _samples=tally.count, _kind=tally.kind, _batches=tally.batches
         )
-        return Estimate(value, error, self.done, self.driver.seed, **details)
+        estimate = Estimate(value, error, self.done, driver.seed, **details)
+        return driver.keep(estimate, after_runs(self.done, unbounded))
 
     def _shortfall(self) -> float:
         return self.tally.relative_error() / self.goal.rtol

@@ -10,7 +10,7 @@ Parameters are as in `voterlib.simulate.fixation_probability`.
 from concurrent.futures import Executor
 
 from .._base.random import root_key
-from .._base.types import Floats
+from .._base.types import Floats, Seed
 from .._model.initial import Density, Fixed, Initial, settled
 from .._model.process import Process, rates_and_start, rates_of
 from .._model.questions import missing_question
@@ -39,10 +39,11 @@ def consensus_time(
     clock: str = "time",
     runs: int | None = None,
     rtol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Estimate[float]:
     """The mean time to consensus, without selection.
 
@@ -64,7 +65,7 @@ def consensus_time(
             "or voterlib.exact.consensus_time."
         )
     goal = check_goal(runs, rtol)
-    with Driver(seed, workers, executor, progress) as driver:
+    with Driver(seed, workers, executor, progress, time_limit) as driver:
         if settled(start) is not None:
             return certain(0.0, driver)
         job = CoalescingRuns(rates, start, root_key(driver.seed, 1))
@@ -77,10 +78,11 @@ def fixation_probability(
     *,
     runs: int | None = None,
     rtol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Estimate[float]:
     """The probability that state 1 wins, at any fitness.
 
@@ -96,7 +98,7 @@ def fixation_probability(
     """
     rates, start = rates_and_start(process, initial)
     goal = check_goal(runs, rtol)
-    with Driver(seed, workers, executor, progress) as driver:
+    with Driver(seed, workers, executor, progress, time_limit) as driver:
         if (won := settled(start)) is not None:
             return certain(float(won), driver)
         if rates.fitness == 1 and not isinstance(start, Fixed):
@@ -111,10 +113,11 @@ def fixation_by_node(
     *,
     runs: int | None = None,
     rtol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Estimate[Floats]:
     """The fixation probability of one mutant at each node, in the order of ``network.nodes``.
 
@@ -127,7 +130,7 @@ def fixation_by_node(
     array([0.5, 0.1, 0.1, 0.1, 0.1, 0.1])
     """
     rates, goal = rates_of(process), check_goal(runs, rtol)
-    with Driver(seed, workers, executor, progress) as driver:
+    with Driver(seed, workers, executor, progress, time_limit) as driver:
         return stationary_share(rates, None, goal, driver)
 
 
@@ -136,10 +139,11 @@ def effective_size(
     *,
     runs: int | None = None,
     rtol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Estimate[float]:
     """`voterlib.exact.effective_size`, on a network of any size.
 
@@ -152,7 +156,7 @@ def effective_size(
     8
     """
     rates, goal = rates_of(process), check_goal(runs, rtol)
-    with Driver(seed, workers, executor, progress) as driver:
+    with Driver(seed, workers, executor, progress, time_limit) as driver:
         return sampled_size(rates, goal, driver, selection=False)
 
 
@@ -161,10 +165,11 @@ def selection_size(
     *,
     runs: int | None = None,
     rtol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Estimate[float]:
     """`voterlib.exact.selection_size`, on a network of any size.
 
@@ -177,7 +182,7 @@ def selection_size(
     9
     """
     rates, goal = rates_of(process), check_goal(runs, rtol)
-    with Driver(seed, workers, executor, progress) as driver:
+    with Driver(seed, workers, executor, progress, time_limit) as driver:
         return sampled_size(rates, goal, driver, selection=True)
 
 

@@ -44,7 +44,7 @@ def stationary_share(
     def shares(rows: Floats) -> Floats:
         nonlocal unsettled
         unsettled += int(rows[:, UNSETTLED].sum())
-        if unsettled and retries:
+        if unsettled and retries and not driver.stopped:
             raise _TooShortError
         return rows[:, :MERGE_TIME] if start is None else rows[:, 0]
 
@@ -72,6 +72,8 @@ def plan(rates: Rates, driver: Driver) -> tuple[Schedule, bool]:
     limit = pilot_schedule(PILOT_LIMIT + 1000 * rates.size)
     job = BranchingRuns(rates, RandomMutant(), limit, root_key(driver.seed, 1))
     rows = driver.collect(job, 0, _PILOTS)
+    if driver.stopped:
+        driver.give_up("the burn-in was not yet known")
     settled = not rows[:, UNSETTLED].any()
     # The tails are exponential, so ten deviations past the longest make a failure very rare.
     times = rows[:, [MERGE_TIME, SPREAD_TIME]]

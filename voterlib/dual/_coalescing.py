@@ -10,7 +10,7 @@ from .._base.random import open_stream
 from .._base.types import Floats
 from .._model.initial import Density, Fixed, Start
 from .._model.rates import Rates
-from .._sampling.driver import SLICE, Pulse, run_in_slices
+from .._sampling.jobs import SLICE, Pulse, run_in_slices
 from . import _even
 from ._walkers import (
     STEP_COST,

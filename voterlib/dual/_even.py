@@ -14,7 +14,7 @@ from .._base.jit import inline, kernel
 from .._base.random import GAMMA, mix, open_stream, split
 from .._base.types import Bytes, Floats, Indices, Words
 from .._network.neighbours import neighbour
-from .._sampling.driver import SLICE
+from .._sampling.jobs import SLICE
 from ._walkers import Crowd, Readout, Walk
 
 _LAST_WALKERS, _ENDINGS = 8, 8

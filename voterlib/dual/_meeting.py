@@ -18,8 +18,9 @@ from scipy import sparse
 from .._base.random import root_key
 from .._base.types import Floats
 from .._model.rates import Rates
-from .._sampling.driver import Driver, Pulse
+from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
+from .._sampling.jobs import Pulse
 from .._sampling.stopping import Goal, Sample
 from .._sampling.tally import Tally
 from ._passing import JUMP_COST, WALKERS, Game, Moves, build_moves, is_over, new_game, play

@@ -10,7 +10,7 @@ from .._base.random import exponential, next_word, uniform
 from .._base.types import Floats, Indices, Ints, Words
 from .._network.links import Links
 from .._network.neighbours import Neighbours, build_biased_neighbours, expect_neighbour, neighbour
-from .._sampling.driver import SLICE
+from .._sampling.jobs import SLICE
 
 WALKERS = 32  # each has a bit in a node's word
 JUMP_COST = 8  # in forward updates

@@ -107,7 +107,11 @@ def consensus_time(
 
 
 def meeting_times(
-    process: Process, *, workers: int | None = None, progress: bool | None = None
+    process: Process,
+    *,
+    workers: int | None = None,
+    progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Floats:
     """m(x, y), the mean time until walkers from x and y meet, in the order of ``network.nodes``.
 
@@ -120,7 +124,9 @@ def meeting_times(
     workers : int, optional
         Threads to use; by default, all cores. The answer does not depend on it.
     progress : bool, optional
-        Whether to show a progress bar; by default, once the work has taken 2 s.
+        Whether to show a progress bar; by default after 2 s, on a terminal or in a notebook.
+    time_limit : float, optional
+        Raise `TimeoutError` after this many seconds. The first call's compiling counts too.
 
     Raises
     ------
@@ -138,7 +144,7 @@ def meeting_times(
            [1.33, 0.83, 0.  ]])
     """
     rates = rates_of(process)
-    with Passes(workers, progress) as passes:
+    with Passes(workers, progress, time_limit) as passes:
         return meeting_matrix(rates, passes)
 
 
@@ -147,9 +153,9 @@ def effective_size(
 ) -> float:
     """Twice the mean meeting time of two walkers, each placed by the nodes' influence pi.
 
-    It takes the place of N_eff: pass it to `voterlib.theory.consensus_time`. Options and errors
-    are those of `meeting_times`, but complete and complete bipartite graphs have no limit. One
-    solve gives both sizes, and the process keeps them.
+    It takes the place of N_eff: pass it to `voterlib.theory.consensus_time`. Its two options
+    and its errors are as in `meeting_times`, but complete and complete bipartite graphs have no
+    limit. One solve gives both sizes, and the process keeps them.
 
     Examples
     --------

@@ -16,14 +16,14 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.pickling import State, stamped, unstamped
-from .._base.types import Floats, Ints
+from .._base.types import Floats, Ints, Seed
 from .._model.initial import Initial, require_possible, settled
 from .._model.observables import Densities, Trajectory, check_times
 from .._model.process import Process, rates_and_start
 from .._model.questions import check_clock, check_given, missing_question
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
-from .._sampling.stopping import certain, check_goal
+from .._sampling.stopping import after_runs, certain, check_goal
 from ._ensemble import average
 from ._opening import build_opening
 from ._recording import record, widening_times
@@ -69,10 +69,11 @@ def fixation_probability(
     *,
     runs: int | None = None,
     rtol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Estimate[float]:
     """The probability that state 1 wins.
 
@@ -89,7 +90,7 @@ def fixation_probability(
     rtol : float, optional
         Or run until the standard error is this share of the value; by default 0.01. It gives up,
         with a warning, after 10**7 runs or the work of 10**11 updates. See :ref:`guide-errors`.
-    seed : int, optional
+    seed : int, numpy.random.SeedSequence or numpy.random.Generator, optional
         Fixes the result, whatever `workers` and `executor` are. By default, a fresh one.
         See :ref:`guide-seeds`.
     workers : int, optional
@@ -97,7 +98,11 @@ def fixation_probability(
     executor : concurrent.futures.Executor, optional
         Make the runs there, on a cluster for instance. See :ref:`guide-clusters`.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears after two seconds.
+        Whether to show a progress bar. By default one appears after two seconds, on a terminal or
+        in a notebook.
+    time_limit : float, optional
+        Stop after this many seconds, and return the estimate so far with an `EffortWarning`, or
+        raise `TimeoutError` if there is none. See :ref:`guide-stopping`, also for Ctrl-C.
 
     Examples
     --------
@@ -108,7 +113,7 @@ def fixation_probability(
     """
     rates, start = rates_and_start(process, initial)
     goal = check_goal(runs, rtol)
-    with Driver(seed, workers, executor, progress) as driver:
+    with Driver(seed, workers, executor, progress, time_limit) as driver:
         if (won := settled(start)) is not None:
             return certain(float(won), driver)
         # The winner does not depend on the clock.
@@ -124,10 +129,11 @@ def consensus_time(
     clock: str = "time",
     runs: int | None = None,
     rtol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Estimate[float]:
     """The mean time to consensus. Other parameters are as in `fixation_probability`.
 
@@ -153,7 +159,7 @@ def consensus_time(
     def times(rows: Floats) -> Floats:
         return rows[:, TIME] if given is None else rows[rows[:, WINNER] == given, TIME]
 
-    with Driver(seed, workers, executor, progress) as driver:
+    with Driver(seed, workers, executor, progress, time_limit) as driver:
         if settled(start) is not None:
             return certain(0.0, driver)
         job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
@@ -166,10 +172,11 @@ def runs(
     *,
     runs: int,
     clock: str = "time",
-    seed: int | None = None,
+    seed: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Runs:
     """Each run's winner and time. Parameters are as in `consensus_time`.
 
@@ -185,10 +192,12 @@ def runs(
     """
     rates, start = rates_and_start(process, initial)
     count, clock = checks.whole("runs", runs, 1, 10**8), check_clock(clock)
-    with Driver(seed, workers, executor, progress) as driver:
+    with Driver(seed, workers, executor, progress, time_limit) as driver:
         job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
-        rows = driver.collect(job, 0, count)
-    return Runs(rows[:, WINNER].astype(np.int64), rows[:, TIME].copy(), driver.seed)
+        if not len(rows := driver.collect(job, 0, count)):
+            driver.give_up()
+        made = Runs(rows[:, WINNER].astype(np.int64), rows[:, TIME].copy(), driver.seed)
+        return driver.keep(made, after_runs(len(rows), driver.dropped_a_long_run))
 
 
 def trajectory(
@@ -200,8 +209,9 @@ def trajectory(
     moments: Iterable[float] = (),
     times: ArrayLike | None = None,
     until: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Trajectory:
     """Follow densities through one run. Other parameters are as in `fixation_probability`.
 
@@ -222,6 +232,8 @@ def trajectory(
         length 10**6 keeps under 7,000 points.
     until : float, optional
         Without `times`, stop here if there is no consensus yet.
+    time_limit : float, optional
+        Stop after this many seconds, and return the points so far with an `EffortWarning`.
 
     Examples
     --------
@@ -237,7 +249,7 @@ def trajectory(
         raise ValueError("Both times and until were given. Pass one of them.")
     end = math.inf if until is None else checks.real("until", until, 0)
     grid = widening_times(rates, end) if times is None else check_times(times)
-    with Driver(seed, 1, None, progress) as driver:
+    with Driver(seed, 1, None, progress, time_limit) as driver:
         return record(rates, start, densities, grid, driver)
 
 

@@ -13,14 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats
-from .._model.initial import RandomMutant
-from .._model.rates import Rates
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate, Kind
 from .._sampling.stopping import Goal, Sample
 from .._sampling.tally import BatchTally, Tally
 from ._lanes import LANES, LaneRuns, lane_costs
-from ._opening import build_opening
 from ._single import ATTEMPTS, WORK, ForwardRuns
 
 _LEAST_RUNS = 100
@@ -29,6 +26,7 @@ _SIZES = range(64, 2**21)  # below, a run is shorter than a block; above, lanes 
 
 _USUAL_BATCHES = 20  # unless fewer already give twice the runs that a target error takes
 _BATCHES = 32  # aimed at, so that the error bar is itself good to an eighth
+_FEWEST_BATCHES = 4  # whose scatter says more than the pilot alone, if the trial is stopped
 _TRIAL_SHARE = 0.15  # of the cost of going on with single runs: what a failed trial may lose
 _LEAST_BATCH, _MOST_BATCH = 16, 2**15
 _BATCH_COST = 30_000  # of the Python around a batch
@@ -56,12 +54,17 @@ def average(
     if job.rates.size in _SIZES and (goal.runs or math.inf) > plan.least * _LEAST_BATCH:
         while not batch and sample.done < min(sample.wanted, _LONGEST_PILOT):
             count = min(sample.next_round(), max(_PILOT_RUNS, 8 * sample.done))
-            pilot = np.concatenate([pilot, sample.extend(job, count)])
+            rows = sample.extend(job, count)
+            if driver.stopped:
+                break
+            pilot = np.concatenate([pilot, rows])
             batch = _batch_worth_a_trial(sample, pilot, job.rates.size, plan)
     if batch:
         tally, lanes = BatchTally(sample.tally), _in_lanes(job, batch)
         trial = replace(sample, tally=tally, wanted=goal.runs or sample.done + plan.least * batch)
         rows = trial.extend(lanes, plan.trial * batch, batch)
+        if driver.stopped:
+            return (trial if tally.batches >= _FEWEST_BATCHES else sample).finish(job)
         if _lanes_won(goal, tally, rows, pilot):
             batches = (min(2 * trial.needed, trial.affordable) - sample.done) // batch
             count = int(min(max(batches, plan.least), _USUAL_BATCHES) - plan.trial) * batch
@@ -72,11 +75,6 @@ def average(
             batch = max(batch, math.ceil(min(in_all / _BATCHES, _MOST_BATCH)))
             return trial.finish(_in_lanes(job, batch), batch)
     return sample.finish(job)
-
-
-def compile_lanes(rates: Rates) -> None:
-    """For callers who time their questions: lanes are otherwise compiled midway through one."""
-    LaneRuns(rates, build_opening(rates, RandomMutant(), 0), "time", 1).run(0, 0, lambda _: None)
 
 
 def _in_lanes(job: ForwardRuns, batch: int) -> LaneRuns:

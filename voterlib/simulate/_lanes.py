@@ -23,7 +23,7 @@ from .._base.jit import inline, kernel
 from .._base.random import GAMMA, gamma, mix
 from .._base.types import Floats, Ints, Words
 from .._base.vectors import BITS, as_vectors, load, new_vectors, store
-from .._sampling.driver import SLICE
+from .._sampling.jobs import SLICE
 from ._opening import Opening, draw_start
 from ._pairs import draw_pairs, eight, ends
 from ._single import ATTEMPTS, TIME, WINNER, WORK, ForwardRuns

@@ -6,12 +6,14 @@ from typing import Protocol
 
 import numpy as np
 
+from .._base.clock import OutOfTime
 from .._base.jit import frozen, kernel
 from .._base.types import Bytes, Floats
 from .._model.initial import Start
 from .._model.observables import Densities, Trajectory
 from .._model.rates import Rates
-from .._sampling.driver import SLICE, Driver
+from .._sampling.driver import Driver
+from .._sampling.jobs import SLICE
 from ._counting import CountedRun, countable_sides
 from ._opening import Opening, build_opening
 from ._single import advance, attempts_per_unit_time
@@ -80,14 +82,37 @@ def record(
     """Run until `times` are used up, or to consensus."""
     opening, weights = build_opening(rates, start, driver.seed), densities.weights
     second = countable_sides(rates, weights)
-    run: Run = (
-        _NodeRun(rates, opening, weights)
-        if second is None
-        else CountedRun(rates, opening, weights, second)
-    )
+    with driver.clock.paused():
+        run: Run = (
+            _NodeRun(rates, opening, weights)
+            if second is None
+            else CountedRun(rates, opening, weights, second)
+        )
+        run.advance(0)
+        run.observe()
+    points: list[tuple[float, Floats]] = []
+    winner = None
+    try:
+        for now in _reach(run, rates, times, driver):
+            if not 0 < run.ones < rates.size:
+                won = int((run.ones > 0) != (rates.fitness < 1))
+                points.append((now, np.full(len(weights), float(won))))
+                winner = won
+                break
+            points.append((now, run.observe()))
+    except (OutOfTime, KeyboardInterrupt) as cause:
+        driver.stopped = cause
+    if not points:
+        driver.give_up("the run had not reached the first of the times")
+    seen_at, values = zip(*points, strict=True)
+    made = densities.trajectory(seen_at, np.array(values).T, winner, driver.seed)
+    return driver.keep(made, f"with the run recorded to t = {seen_at[-1]:.6g}")
+
+
+def _reach(run: Run, rates: Rates, times: Iterable[float], driver: Driver) -> Iterator[float]:
+    """Advance to each of `times` in turn, or to consensus, and give the time reached."""
     rng = np.random.default_rng([driver.seed, 1])  # for the continuous clock only
-    rate, selective = attempts_per_unit_time(rates), rates.fitness != 1
-    now, seen_at, values = 0.0, [], []
+    rate, selective, now = attempts_per_unit_time(rates), rates.fitness != 1, 0.0
     for target in times:
         while now < target and 0 < run.ones < rates.size:
             stop, before = min(target, now + SLICE / rate), run.ticks
@@ -103,13 +128,7 @@ def record(
                 stop = now + share * (stop - now) if selective else run.ticks / rate
             now = stop
             driver.pulse(0)
-        seen_at.append(now)
-        if not 0 < run.ones < rates.size:
-            winner = int((run.ones > 0) != (rates.fitness < 1))
-            values.append(np.full(len(weights), float(winner)))
-            return densities.trajectory(seen_at, np.array(values).T, winner, driver.seed)
-        values.append(run.observe())
-    return densities.trajectory(seen_at, np.array(values).T, None, driver.seed)
+        yield now
 
 
 @kernel

@@ -9,7 +9,7 @@ from .._base.jit import frozen, inline, kernel
 from .._base.random import gamma, poisson
 from .._base.types import Floats
 from .._model.rates import Rates
-from .._sampling.driver import SLICE, Pulse, run_in_slices
+from .._sampling.jobs import SLICE, Pulse, run_in_slices
 from ._opening import Opening, draw_start
 from ._skipping import STAR_STEP_COST, attempt_on_frontier, find_frontier, leap_on_star
 from ._staged import attempt_block

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..._base import checks
+from ..._base.clock import Clock
 from ..._base.jit import inline
 from ..._base.machine import cores
 from ..._base.progress import Progress
@@ -33,11 +34,12 @@ def row_starts(size: int) -> Ints:
 
 
 class Passes:
-    """The `workers=` and `progress=` options. Use it as a context manager."""
+    """The `workers=`, `progress=` and `time_limit=` options. Use it as a context manager."""
 
-    def __init__(self, workers: object, progress: object) -> None:
+    def __init__(self, workers: object, progress: object, time_limit: object = None) -> None:
         self.workers = cores() if workers is None else checks.workers(workers)
-        self.progress = Progress(progress, "step")
+        self._clock = Clock(time_limit)
+        self._progress = Progress(progress, "step", self._clock)
         self._pool = ThreadPoolExecutor(self.workers)
 
     def __enter__(self) -> Self:
@@ -45,7 +47,16 @@ class Passes:
 
     def __exit__(self, *error: object) -> None:
         self._pool.shutdown(cancel_futures=True)
-        self.progress.close()
+        self._progress.close()
+
+    def step(self, note: str) -> None:
+        """Count a step of the solver, and stop if the time is up."""
+        self._progress.advance(1, note=note)
+        if self._clock.elapsed > self._clock.limit:
+            raise TimeoutError(
+                f"The meeting times were not solved within time_limit={self._clock.limit:g}. "
+                "Raise the limit, or sample the sizes with voterlib.dual."
+            )
 
     def run(self, task: Callable[[int, int, int], None], parts: int, work: float) -> None:
         """Share `parts` among calls of ``task(first, stop, stride)``.

@@ -83,7 +83,7 @@ def _stationary(rates: Rates, passes: Passes) -> Floats:
             flow[later, k] += flow[later, done] @ flow[done, k]
             flow[later, k] /= flow[k, later].sum()
         flow[stop:, stop:] += flow[stop:, first:stop] @ flow[first:stop, stop:]
-        passes.progress.advance(1, note="influence")
+        passes.step("influence")
     influence = np.ones(size)
     for k in range(size - 2, -1, -1):
         influence[k] = influence[k + 1 :] @ flow[k + 1 :, k]

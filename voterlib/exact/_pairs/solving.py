@@ -85,7 +85,7 @@ def _conjugate_gradients(
         step, before = energy / np.float64(system.apply(direction, image)), energy
         system.add(m, step, direction)
         system.add(residual, -step, image)
-        passes.progress.advance(1, note=f"residual {typical:.0e}")
+        passes.step(f"residual {typical:.0e}")
 
 
 def _directed(
@@ -100,7 +100,7 @@ def _directed(
 
     def apply(values: Floats, out: Floats) -> Floats:
         system.apply(rough(values), out)
-        passes.progress.advance(1, note=f"residual {largest(residual):.0e}")
+        passes.step(f"residual {largest(residual):.0e}")
         return out
 
     bicgstab(apply, m, residual, lambda _: _AIM)

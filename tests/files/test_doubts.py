@@ -1,0 +1,180 @@
+"""What is asked, what is warned of, and whether the advice works."""
+
+import ast
+import itertools
+import re
+import warnings
+
+import networkx as nx
+import numpy as np
+import pytest
+from support import degrees
+
+import voterlib as vl
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+OFFER = re.compile(r"(\w+)=('[^']*'|\(\d+, \d+\)|\w+)[a-z ]*(?:\((\d+) nodes, (\d+) links?\))?")
+PAIRS = [*itertools.combinations(range(1, 7), 2)]
+
+
+def offers(read, content, **options):
+    """The nodes and links that each offered option gives, checked against what was promised."""
+    with pytest.raises(ValueError) as caught:
+        read(content, **options)
+    found = {}
+    for name, value, *promised in OFFER.findall(str(caught.value).partition(" Pass ")[2]):
+        with warnings.catch_warnings(action="ignore"):
+            network = read(content, **options | {name: ast.literal_eval(value)})
+        found[f"{name}={value}"] = len(network), network.link_count
+        assert promised in (["", ""], [str(len(network)), str(network.link_count)])
+    return found
+
+
+def all_pairs(tie, header="ego,alter,likes,age\n"):
+    return header + "".join(f"{u},{v},{tie(v == u + 1)},{20 + u}\n" for u, v in PAIRS)
+
+
+@pytest.mark.parametrize("tie", [int, float, bool, lambda tie: "yes" if tie else "no"])
+def test_a_table_of_all_pairs(read, tie):
+    assert offers(read, all_pairs(tie)) == {"weight='likes'": (6, 5), "weight=False": (6, 15)}
+
+
+def test_all_pairs_without_a_header_or_sorted_or_in_gml(read):
+    bare = "".join(f"{u} {v} {int(v == u + 1)}\n" for u, v in PAIRS)
+    assert offers(read, bare)["weight=3"] == (6, 5)
+    pairs = enumerate(itertools.combinations(range(40), 2))
+    ranked = "a1,a2,met,year\n" + "".join(f"{u},{v},{int(i < 300)},2020\n" for i, (u, v) in pairs)
+    assert offers(read, ranked)["weight='met'"] == (40, 300)
+    graph = nx.Graph([(u, v, {"likes": int(v == u + 1)}) for u, v in PAIRS])
+    assert offers(read, "\n".join(nx.generate_gml(graph)))["weight='likes'"] == (6, 5)
+
+
+@pytest.mark.parametrize("moment", ["{}000", "15778368{}0", "2020-01-0{}", "day{}"])
+@pytest.mark.parametrize("separator", " ,")
+def test_times_are_not_taken_for_nodes(read, moment, separator):
+    rows = ((moment.format(day), u, v) for day in (1, 2) for u, v in PAIRS)
+    content = "".join(separator.join(map(str, row)) + "\n" for row in rows)
+    assert offers(read, content) == {"columns=(2, 3)": (6, 15)}
+
+
+def test_contacts_are_counted_on_request(read):
+    content = "20 1 2\n20 3 4\n40 2 1\n60 2 3\n"
+    assert offers(read, content, name="x.tij") == {"columns=(2, 3)": (4, 3)}
+    assert degrees(read(content, columns=(2, 3), repeats="count")) == {1: 2, 2: 3, 3: 2, 4: 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "size"),
+    [
+        ("1 2 3 4\n2 1 3\n3 1 2 4\n4 1 3\n", (4, 5)),
+        ("1,2,3,4\n2,1,3,\n3,1,2,4\n4,1,3,\n", (4, 5)),
+        ("id,pick1,pick2,pick3\n1,2,3,\n2,3,4,5\n3,4,1,\n4,5,1,2\n5,1,2,\n", (5, 9)),
+        ("who,best,next,last\nann,bo,cy,di\nbo,cy,,\ncy,ann,di,\ndi,bo,,\n", (4, 6)),
+    ],
+)
+def test_rows_of_neighbours_are_not_taken_for_links(read, content, size):
+    assert offers(read, content) == {"format='adjlist'": size}
+
+
+@pytest.mark.parametrize("header", ["", "id friend1 friend2\n"])
+@pytest.mark.parametrize("size", [7, 300])
+def test_rows_of_equally_many_neighbours(read, header, size):
+    content = header + "".join(f"{u} {(u + 1) % size} {(u + 3) % size}\n" for u in range(size))
+    found = offers(read, content)
+    assert (found["format='adjlist'"], found["columns=(1, 2)"]) == ((size, 2 * size), (size, size))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_weighted_tree_is_not_taken_for_rows_of_neighbours(read, seed):
+    rng = np.random.default_rng(seed)
+    content = "".join(f"{u} {rng.integers(u)} {rng.integers(1, 6)}\n" for u in range(1, 60))
+    assert read(content, weight=False).link_count == 59
+
+
+NOTED = [("heron", "frog", "seen from dawn to dusk"), ("frog", "fly", "seen by the old pond")]
+NOTED += [("pike", "frog", "seen in the deep water"), ("pike", "heron", "seen at the mill race")]
+
+
+@pytest.mark.parametrize("separator", ",;\t ")
+def test_a_note_is_not_taken_for_the_header(read, separator):
+    content = "".join(separator.join(row) + "\n" for row in NOTED)
+    assert read(content, columns=(1, 2)).link_count == 4
+    assert read("Who eats whom from spring to fall\n1 2\n2 3\n").link_count == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "expected"),
+    [
+        ("a pp b\nb pp c\n", {}, {"columns=(1, 3)": (3, 2)}),
+        ("from,to,kind,km,t\na,b,x,2,-1\nb,c,y,3,4\n", {"weight": True}, {"weight='km'": (3, 2)}),
+        ("a b 2 x\nb c 3 y\n", {"weight": True}, {"weight=3": (3, 2)}),
+        ("Rome Oslo\nOslo Bern\nNew York Rome\n", {}, {}),
+        ("1 2 5\n2 3\n3 1 9\n", {}, {"columns=(1, 2)": (3, 3)}),
+        ("4 4 4\n1 2\n2 3\n", {}, {"header=1": (3, 2)}),
+        ("1 .5 .2\n.5 1 .3\n.2 .3 1\n", {}, {"format='matrix'": (3, 3)}),
+        (",e,f,g\nann,0,1,1\nbo,1,0,0\ncy,1,0,0\n", {}, {"format='matrix'": (3, 2)}),
+        ("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n", {}, {"header=1": (3, 2), "header=0": (4, 5)}),
+    ],
+)
+def test_only_what_works_is_offered(read, content, options, expected):
+    assert offers(read, content, **options) == expected
+
+
+def test_a_fault_that_every_choice_meets_is_named_first(read):
+    with pytest.raises(ValueError, match="line 4: the cell in column 2"):
+        read("Person,Friend\nash,birch\nbirch,cedar\ncedar,\n")
+
+
+def test_choices_are_tried_on_the_start_of_a_long_file(read):
+    content = "".join(f"{node} pp {node + 1}\n" for node in range(100_000))
+    assert offers(read, content) == {"columns=(1, 3)": (100_001, 100_000)}
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "settled"),
+    [
+        ("# directed\n1 2\n2 3\n3 2\n", "line 1: .*directed=True", {"directed": False}),
+        ("Directed ties\nfrom,to\na,b\n", "line 1: .*directed=True", {"directed": True}),
+        ("1 2\n2 3\n1 2\n", "link of 1 and 2 is listed 2 times", {"repeats": "once"}),
+        ("1 2\n2 3\n2 1\n", "merged 1 repeat.*directed=True", {"directed": False}),
+        ("1 2 0\n2 3 1\n", "0 or less makes a link too. Pass weight=True", {"weight": False}),
+        ("1 2 -1\n2 3 1\n", "line 1: .*cannot be used with '-1'", {"weight": False}),
+        ("u,v,calls,sms\na,b,2,3\nb,c,4,5\n", "'calls' was ignored", {"weight": "sms"}),
+        ("u,v,weight,met\na,b,1,0\nb,c,1,1\n", "'met' was ignored, so rows", {"weight": False}),
+        ("u,v,met,kin\na,b,1,\nb,c,1,1\n", "'kin' was ignored.*Remove those", {"weight": False}),
+        ("a b 2\nb c\nc a 3\n", "weights were ignored", {"weight": False}),
+    ],
+)
+def test_what_could_change_the_network_is_warned_of(read, content, message, settled):
+    with pytest.warns(vl.NetworkWarning, match=message) as caught:
+        read(content)
+    assert len(caught) == 1
+    read(content, **settled)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# Directed graph\n1 2\n2 1\n2 3\n3 2\n",
+        "# undirected, not directed\n# directed: false\n1 2\n2 3\n",
+        "u,v,year,id\na,b,2020,0\nb,c,2021,1\n",
+        "# 1\n1 2\n# 2\n2 3\n",
+    ],
+)
+def test_what_cannot_change_the_network_is_not(read, content):
+    assert read(content).link_count == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message", "expected"),
+    [
+        ("a b 2\nb c\nc a 3\n", {}, "line 2: 1 link.* no weight", {"a": 5, "b": 3, "c": 4}),
+        ("1 2\n2 3 4\n", {"name": "x.ncol"}, "line 1: .* no weight", {1: 1, 2: 5, 3: 4}),
+        ("a b 2\nb c 0\n", {}, "line 2: a weight of 0 is no link", {"a": 2, "b": 2, "c": 0}),
+        ("a b 2\n", {"reverse": True}, "reversing changes nothing", {"a": 2, "b": 2}),
+    ],
+)
+def test_what_is_done_with_weights_is_said(read, content, options, message, expected):
+    with pytest.warns(vl.NetworkWarning, match=message):
+        assert degrees(read(content, weight=True, **options)) == expected

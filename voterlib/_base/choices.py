@@ -1,0 +1,15 @@
+"""Values of options that the command must know before it loads anything heavy."""
+
+FORMATS = (
+    "edgelist",
+    "adjlist",
+    "matrix",
+    "mtx",
+    "pajek",
+    "gml",
+    "graphml",
+    "gexf",
+    "json",
+    "graph6",
+)
+REPEATS = ("count", "once", "sum", "mean", "max")
