@@ -112,7 +112,8 @@ def read(
         raise ValueError(f"{name}: {problem}") from None
     if point_to_names and listing.names_are_unused:
         source.warn(None, "the nodes are shown by their ids. Pass label=True to see their names.")
-    # Only labels that equal their positions may stay a range.
     labels = listing.labels
+    del listing  # and these before the links are stored
+    # Only labels that equal their positions may stay a range.
     labels = labels if labels == range(len(labels)) else tuple(labels)
     return assemble(Network, labels, build_links(labels, tails, heads, weights, directed=directed))

@@ -23,7 +23,10 @@ class Rows(NamedTuple):
     @property
     def keys(self) -> Any:
         """One number for each ordered pair."""
-        return self.tails.astype(np.int64) << 32 | self.heads
+        keys = self.tails.astype(np.int64)
+        keys <<= 32
+        keys |= self.heads
+        return keys
 
     def picked(self, which: NDArray[Any]) -> "Rows":
         weights = None if self.weights is None else self.weights[which]
@@ -94,7 +97,8 @@ def _weights(listing: Listing) -> Floats | None:
 
 def _distinct(rows: Rows) -> tuple[NDArray[Any], NDArray[Any], Floats | None]:
     """The ends and the weight of each ordered pair's first row."""
-    first = rows.picked(np.unique(rows.keys, return_index=True)[1])
+    has_repeats = not np.diff(np.sort(rows.keys)).all()
+    first = rows.picked(np.unique(rows.keys, return_index=True)[1]) if has_repeats else rows
     return first.tails, first.heads, first.weights
 
 
@@ -106,7 +110,7 @@ def _added_up(listing: Listing, rows: Rows) -> Rows:
     return _merged(listing, rows, bare if rows.weights is None else "sum")[0]
 
 
-def _merged(listing: Listing, rows: Rows, how: str | None) -> tuple[Rows, NDArray[np.intp]]:
+def _merged(listing: Listing, rows: Rows, how: str | None) -> tuple[Rows, NDArray[np.intc]]:
     """Each link once, and how many rows it had."""
     keys, weights = rows.keys, rows.weights
     if weights is None:
@@ -115,7 +119,7 @@ def _merged(listing: Listing, rows: Rows, how: str | None) -> tuple[Rows, NDArra
         order = np.argsort(keys, kind="stable")
         keys, weights = keys[order], weights[order]
     starts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
-    counts, lines = np.diff(starts, append=len(keys)), rows.lines[: len(starts)]
+    counts, lines = np.diff(starts, append=len(keys)).astype(np.intc), rows.lines[: len(starts)]
     if weights is None:
         weights = counts.astype(np.float64) if how == "count" else None
     else:
@@ -126,7 +130,7 @@ def _merged(listing: Listing, rows: Rows, how: str | None) -> tuple[Rows, NDArra
         weights = combine.reduceat(weights, starts) / (counts if how == "mean" else 1)
         lines = lines[starts]
     keys = keys[starts]
-    tails, heads = (keys >> 32).astype(np.intc), (keys & 0xFFFFFFFF).astype(np.intc)
+    heads, tails = keys.astype("<i8", copy=False).view("<i4").reshape(-1, 2).T
     return Rows(tails, heads, lines, weights), counts
 
 
@@ -146,29 +150,26 @@ def _require_agreement(
     raise listing.source.ask(lines[at + 1], problem, choices)
 
 
-def _report_merged(listing: Listing, listed: Rows, merged: Rows, counts: NDArray[np.intp]) -> None:
+def _report_merged(listing: Listing, listed: Rows, merged: Rows, counts: NDArray[np.intc]) -> None:
     """Warn if counting the repeats would give another network, and not a multiple of this one."""
     options, links = listing.options, np.flatnonzero(merged.tails != merged.heads)
     if options.repeats or listing.is_matrix or not len(links) or np.ptp(counts[links]) == 0:
         return
-    only_reverses = np.diff(np.sort(listed.keys[listed.tails != listed.heads])).all()
-    if only_reverses and (options.directed is False or listing.direction_line):
-        return
+    ordered = listed.keys[listed.tails != listed.heads]
+    ordered.sort()
+    distinct = 1 + np.count_nonzero(ordered[1:] != ordered[:-1])
+    if distinct == len(ordered) and (options.directed is False or listing.direction_line):
+        return  # only reverses were merged, and that is settled or spoken of
     most = links[counts[links].argmax()]
     ends = " and ".join(repr(listing.labels[end[most]]) for end in (merged.tails, merged.heads))
     mend = "repeats='sum' to add them up" if options.weighted else "repeats='count' to count them"
-    if options.directed is None and UNSTATED in listing.ways and _has_reverses(listed):
+    if options.directed is None and UNSTATED in listing.ways and distinct > len(links):
         mend += ", directed=True if links have a direction"
     listing.source.warn(
         None,
         f"merged {(counts[links] - 1).sum():,} repeat(s): the link of {ends} is listed "
         f"{counts[most]:,} times. Pass {mend}, or repeats='once' to merge them.",
     )
-
-
-def _has_reverses(rows: Rows) -> bool:
-    back = rows._replace(tails=rows.heads, heads=rows.tails).keys[rows.tails != rows.heads]
-    return bool(np.isin(back, rows.keys).any())
 
 
 def _report_direction(listing: Listing, listed: Rows) -> None:

@@ -67,7 +67,8 @@ class Source:
         """Decode the unpacked bytes."""
         text = self._decode(data, encoding).removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
         for variant, plain in _LOOKALIKES.items():
-            text = text.replace(variant, plain)
+            if variant[0] in text:  # one character is found far sooner than several
+                text = text.replace(variant, plain)
         if not text or text.isspace():
             raise self.error(None, "the file is empty. Check that it is the right one.")
         self.text = unicodedata.normalize("NFC", text if text.endswith("\n") else text + "\n")

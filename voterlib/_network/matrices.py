@@ -51,6 +51,8 @@ def is_symmetric(
     tails: NDArray[Any], heads: NDArray[Any], weights: Any = None, rounding: float = ROUNDING
 ) -> bool:
     """Whether each link has its reverse, of the same weight up to `rounding`."""
+    if tails.sum(dtype=np.int64) != heads.sum(dtype=np.int64):  # spares most the sorting
+        return False
     there, back = tails.astype(np.int64) << 32 | heads, heads.astype(np.int64) << 32 | tails
     if not np.array_equal(np.sort(there), np.sort(back)):
         return False
