@@ -35,9 +35,20 @@ def all_pairs(tie, header="ego,alter,likes,age\n"):
     return header + "".join(f"{u},{v},{tie(v == u + 1)},{20 + u}\n" for u, v in PAIRS)
 
 
-@pytest.mark.parametrize("tie", [int, float, bool, lambda tie: "yes" if tie else "no"])
+@pytest.mark.parametrize("tie", [int, float, bool, lambda x: ["no", "yes"][x], lambda x: "NY"[x]])
 def test_a_table_of_all_pairs(read, tie):
     assert offers(read, all_pairs(tie)) == {"weight='likes'": (6, 5), "weight=False": (6, 15)}
+
+
+@pytest.mark.parametrize("codes", [("NA", "1"), ("", "1"), ("", "x")])
+def test_all_pairs_with_other_codes(read, codes):
+    with pytest.raises(ValueError, match=r"'likes' may say .* write 1 and 0 there"):
+        read(all_pairs(codes.__getitem__))
+
+
+def test_all_pairs_with_the_diagonal(read):
+    rows = (f"{u},{v},{int(v == u + 1)}\n" for u in range(4) for v in range(4))
+    assert offers(read, "from,to,tie\n" + "".join(rows), directed=True)["weight='tie'"] == (4, 3)
 
 
 def test_all_pairs_without_a_header_or_sorted_or_in_gml(read):
@@ -70,11 +81,23 @@ def test_contacts_are_counted_on_request(read):
         ("1 2 3 4\n2 1 3\n3 1 2 4\n4 1 3\n", (4, 5)),
         ("1,2,3,4\n2,1,3,\n3,1,2,4\n4,1,3,\n", (4, 5)),
         ("id,pick1,pick2,pick3\n1,2,3,\n2,3,4,5\n3,4,1,\n4,5,1,2\n5,1,2,\n", (5, 9)),
+        ("name,friend1,friend2\nann,bo,cy\nbo,di,ed\ncy,flo,\nbo,di,\n", (6, 5)),
+        ("name,Q1,Q2_1,Q2_2\nann,23,bo,cy\nbo,25,ann,\ncy,31,di,\n", (4, 3)),
+        ("id,wave1,pal1,pal2,pal3\n1,1,2,3,4\n2,1,5,6,\n3,1,7,,\n", (7, 6)),
         ("who,best,next,last\nann,bo,cy,di\nbo,cy,,\ncy,ann,di,\ndi,bo,,\n", (4, 6)),
     ],
 )
 def test_rows_of_neighbours_are_not_taken_for_links(read, content, size):
-    assert offers(read, content) == {"format='adjlist'": size}
+    assert offers(read, content)["format='adjlist'"] == size
+
+
+def test_a_code_for_no_pick_is_warned_of(read):
+    with pytest.warns(vl.NetworkWarning, match="'-99' is read as a node"):
+        read("id,pal1,pal2\n1,2,3\n2,-99,\n3,-99,\n", format="adjlist")
+
+
+def test_a_column_that_repeats_one_end_makes_no_survey(read):
+    assert read("winner,team1,team2\na,a,b\nc,b,c\nd,d,c\n").link_count == 3
 
 
 @pytest.mark.parametrize("header", ["", "id friend1 friend2\n"])
@@ -90,6 +113,11 @@ def test_a_weighted_tree_is_not_taken_for_rows_of_neighbours(read, seed):
     rng = np.random.default_rng(seed)
     content = "".join(f"{u} {rng.integers(u)} {rng.integers(1, 6)}\n" for u in range(1, 60))
     assert read(content, weight=False).link_count == 59
+
+
+def test_nor_is_a_weighted_ring(read):
+    content = "".join(f"{u} {(u + 1) % 40} {20 + 10 * (u > 15 and u < 25)}\n" for u in range(40))
+    assert read(content, weight=False).link_count == 40
 
 
 NOTED = [("heron", "frog", "seen from dawn to dusk"), ("frog", "fly", "seen by the old pond")]
@@ -109,6 +137,8 @@ def test_a_note_is_not_taken_for_the_header(read, separator):
         ("a pp b\nb pp c\n", {}, {"columns=(1, 3)": (3, 2)}),
         ("from,to,kind,km,t\na,b,x,2,-1\nb,c,y,3,4\n", {"weight": True}, {"weight='km'": (3, 2)}),
         ("a b 2 x\nb c 3 y\n", {"weight": True}, {"weight=3": (3, 2)}),
+        ("(1, 2)\n(2, 3)\n(3, 1)\n", {}, {}),
+        ("who,X1,X2,X3\na,1,0,1\nb,1,1,0\nc,0,1,1\n", {}, {"format='matrix'": (3, 3)}),
         ("Rome Oslo\nOslo Bern\nNew York Rome\n", {}, {}),
         ("1 2 5\n2 3\n3 1 9\n", {}, {"columns=(1, 2)": (3, 3)}),
         ("4 4 4\n1 2\n2 3\n", {}, {"header=1": (3, 2)}),
@@ -142,7 +172,16 @@ def test_choices_are_tried_on_the_start_of_a_long_file(read):
         ("1 2 -1\n2 3 1\n", "line 1: .*cannot be used with '-1'", {"weight": False}),
         ("u,v,calls,sms\na,b,2,3\nb,c,4,5\n", "'calls' was ignored", {"weight": "sms"}),
         ("u,v,weight,met\na,b,1,0\nb,c,1,1\n", "'met' was ignored, so rows", {"weight": False}),
-        ("u,v,met,kin\na,b,1,\nb,c,1,1\n", "'kin' was ignored.*Remove those", {"weight": False}),
+        (
+            "u,v,met,kin\na,b,1,\nb,c,1,1\nc,d,1,\n",
+            "'kin' was ignored.*remove the other",
+            {"weight": False},
+        ),
+        (
+            "from,to,how\na,b,likes\nb,c,hates\nc,d,likes\n",
+            "'hates' and 'likes'",
+            {"weight": False},
+        ),
         ("a b 2\nb c\nc a 3\n", "weights were ignored", {"weight": False}),
     ],
 )
@@ -160,6 +199,7 @@ def test_what_could_change_the_network_is_warned_of(read, content, message, sett
         "# undirected, not directed\n# directed: false\n1 2\n2 3\n",
         "u,v,year,id\na,b,2020,0\nb,c,2021,1\n",
         "# 1\n1 2\n# 2\n2 3\n",
+        "# A\nB C\n# B\nA C\n",
     ],
 )
 def test_what_cannot_change_the_network_is_not(read, content):

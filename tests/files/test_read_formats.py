@@ -324,6 +324,31 @@ def test_gexf_of_any_version(read, space):
         read(content.replace("<graph>", '<graph mode="dynamic">'), weight=True)
 
 
+def test_gexf_with_mixed_directions_and_times(read):
+    links = '<edge id="0" source="2" target="1" type="directed" label="a > b" start="2020-01-01"/>'
+    links += '<edge id="0" source="1" target="3"><spells><spell start="1"/></spells></edge>'
+    content = GEXF.format(links).replace("</nodes>", '<node id="3" end="2"/></nodes>')
+    assert arcs(read(content)) == {(2, 1): 1, (1, 3): 1}
+    content = content.replace("<graph>", '<graph defaultedgetype="mutual" timeformat="datetime">')
+    assert arcs(read(content)) == {(2, 1): 1, (1, 3): 1, (3, 1): 1}
+
+
+@pytest.mark.parametrize("key", ["key", "name"])
+@pytest.mark.parametrize("said", [{"options": {"type": "directed"}}, {"graph": {"directed": True}}])
+def test_json_of_other_programs(read, key, said):
+    links = [{"source": "1", "target": "0", "key": 0, "value": value} for value in (1, 4)]
+    content = json.dumps({"nodes": [{key: "1"}, {key: "0"}], "edges": links} | said)
+    network = read(content, weight=True, repeats="sum")
+    assert (network.nodes, arcs(network)) == ((1, 0), {(1, 0): 5})
+
+
+def test_two_pajek_matrices_are_two_relations(read):
+    content = "*Vertices 3\n*Matrix\n0 1 0\n1 0 1\n0 1 0\n*Matrix\n0 0 1\n0 0 0\n1 0 0\n"
+    with pytest.raises(ValueError, match="2 relations"):
+        read(content)
+    assert [read(content, part=part).link_count for part in (1, 2)] == [2, 1]
+
+
 def test_format_overrules_what_the_file_looks_like(read):
     assert read("1 2\n2 3\n", "links.mtx", format="edgelist").link_count == 2
     with pytest.raises(ValueError, match="expected a banner"):

@@ -4,14 +4,16 @@ import itertools
 import re
 from collections import Counter, defaultdict
 
-from .fields import is_number
+from .fields import is_missing, is_number
 from .header import numbers_the_rows, paired_ends
-from .labels import is_missing, set_labels
+from .labels import set_labels
 from .listing import UNSTATED, Listing
 from .source import MAX_LINKS, MAX_NODES, shown
 from .table import TITLES, Grid, Table, leading, listed_nodes, named_header, shape, without_margin
 
 _MOST_ROWS, _MOST_CELLS = 10**5, 2 * 10**6  # that are looked through for a label
+_MOST_COLUMNS = 500  # of a survey
+_is_code = re.compile(r"0|-\d+|9{2,}").fullmatch
 _is_about_nodes = re.compile(r"(?:node|vertex|v|n)?\W*[1aiux]", re.I).fullmatch
 
 
@@ -48,19 +50,26 @@ class Lists:
         if not isinstance(stated, bool | None):
             rows = without_margin(leading(self.table.rows(stated)))[1]
         for at, (_, names) in enumerate(rows[: min(TITLES, len(rows) - 1)]):
-            below = [cells for _, cells in rows[at + 1 :]]
-            series = [shape(x) for x in names if re.fullmatch(r"[^\W\d]\D*0?1", x)][:1]
-            picks = [column for column, name in enumerate(names) if shape(name) in series]
-            cells = {cell for row in below for cell in row if cell} if picks else set()
-            is_new = cells.isdisjoint(names) and {*map(shape, cells)}.isdisjoint(series)
-            if 0 < len(picks) < len(names) and is_new:
-                values = [{row[i] for row in below if len(row) > i} for i in range(len(names))]
-                named = set[str]().union(*(values[column] for column in picks))
-                others = (column for column in range(len(names)) if column not in picks)
-                owner = max(others, key=lambda column: len(values[column] & named))
-                self.header, self.columns, self.first = names, [owner, *picks], rows[at + 1][0]
+            if columns := _owner_and_picks(names, [cells for _, cells in rows[at + 1 :]]):
+                self.header, self.columns, self.first = names, columns, rows[at + 1][0]
                 self.opening = rows[at + 1 :]
                 return
+
+
+def _owner_and_picks(names: list[str], below: Grid) -> list[int]:
+    """Of the numbered series in a header, the one that shares most labels with another column."""
+    all_series = {shape(name) for name in names if re.fullmatch(r"[^\W\d].*(?<!\d)0?1", name)}
+    cells = {cell for row in below for cell in row if cell} if all_series else set()
+    if not cells.isdisjoint(names) or len(names) > _MOST_COLUMNS:
+        return []
+    values = [{row[at] for row in below if len(row) > at} - {""} for at in range(len(names))]
+    found = []
+    for series in sorted(all_series - {*map(shape, cells)}):
+        picks = [at for at, name in enumerate(names) if shape(name) == series]
+        named = set[str]().union(*(values[at] for at in picks))
+        for owner in (at for at in range(len(names)) if at not in picks):
+            found.append((len(values[owner] & named), len(picks), -owner, [owner, *picks]))
+    return max(found)[-1] if found else []
 
 
 def read_adjacency_list(listing: Listing, table: Table) -> None:
@@ -69,7 +78,7 @@ def read_adjacency_list(listing: Listing, table: Table) -> None:
     source.limit_words(MAX_LINKS, table.separator)
     lists, met = Lists(table), defaultdict[str, int](itertools.count().__next__)
     comments: list[tuple[int, str]] = []
-    gaps: Counter[str] = Counter()
+    gaps, owners = Counter[str](), set[str]()
     for line, fields in table.rows(_first_row(lists), lambda *comment: comments.append(comment)):
         owner, *others = nodes = lists.nodes(fields)
         if not owner:
@@ -80,6 +89,7 @@ def read_adjacency_list(listing: Listing, table: Table) -> None:
             problem = f"{shown(odd[0])} is no label. List only labels, or use an edge list."
             raise source.error(line, problem)
         tail = met[owner]
+        owners.update(filter(_is_code, [owner]))
         for other in others:
             if is_missing(other):
                 gaps[other] += 1
@@ -89,6 +99,8 @@ def read_adjacency_list(listing: Listing, table: Table) -> None:
     for line, text in comments if listing.options.comments is None else ():
         if re.match(r"\s*[#%]\w", text) and "".join((table.split(text) or [])[:1]) in met:
             raise table.comment_or_link(line, text)
+    if codes := [x for x in met if lists.header and _is_code(x) and x not in owners]:
+        source.warn(None, f"{codes[0]!r} is read as a node. If it means no pick, empty its cells.")
     if gaps:
         source.warn(None, f"{gaps.total():,} cell(s) such as {min(gaps)!r} are read as empty.")
     if unused := [x for at, x in enumerate(lists.header) if x and at not in lists.columns]:
@@ -106,6 +118,8 @@ def looks_like_lists(table: Table) -> bool:
     seen = Counter(cell for row in grid for cell in {*row})
     start = next((at for at, row in enumerate(grid) if any(seen[x] > 1 for x in row)), 0)
     header, grid = lists.header or (grid[start - 1] if start else []), grid[start:]
+    if len(lists.columns) > 2 and not _names_links(header) and _is_survey(lists, grid):
+        return True
     later = [cell for row in grid for cell in row[2:]]
     if len(grid) < 3 or not later or len({row[0] for row in grid}) < len(grid):
         return False
@@ -123,10 +137,20 @@ def looks_like_lists(table: Table) -> bool:
     return all(sum(x in owners for x in xs) >= least * len(xs) for xs in (later, named))
 
 
+def _is_survey(lists: Lists, grid: Grid) -> bool:
+    """Some who answered are picked, by others. Two numbered columns of numbers prove too little."""
+    owners = {row[0] for row in grid}
+    picked = owners.intersection(cell for row in grid for cell in row[1:])
+    if not picked or 10 * sum(row[0] in row[1:] for row in grid) > len(grid):
+        return False
+    has_many_picks = len(lists.columns) > 3 and 5 * len(owners) > 4 * len(grid)
+    return has_many_picks or not all(map(is_number, picked))
+
+
 def _names_links(header: list[str]) -> bool:
     ends = paired_ends(header)
     if numbers_the_rows(header[0]) or [name.lower() for name in header[1:3]] == ["a", "b"]:
-        return not re.search("[3-9]$", header[-1])
+        return True
     return bool(ends and _is_about_nodes(header[ends[0]]))
 
 

@@ -55,8 +55,9 @@ def _tried(
                 continue
             return ""
         raise ValueError from None
-    loops = rows.tails == rows.heads
-    links = int(np.sum(~loops if rows.weights is None else ~loops & (rows.weights > 0)))
-    if not links or (np.count_nonzero(loops) > links and not listing.is_matrix):
+    is_loop = (rows.tails == rows.heads)[slice(None) if rows.weights is None else rows.weights > 0]
+    links, loops = int(np.sum(~is_loop)), int(np.sum(is_loop)) * (not listing.is_matrix)
+    is_scattered = "separator" in choice.options and len(listing.labels) == 2 * links > 4
+    if not links or loops > links or is_scattered:  # the last: no label came twice
         raise ValueError
     return f"({len(listing.labels):,} nodes, {links:,} link{'s' * (links != 1)})" * source.is_whole

@@ -9,12 +9,17 @@ from typing import Any
 import numpy as np
 
 from .attributed import AttributedGraph
-from .listing import BOTH_WAYS, ONE_WAY, UNSTATED, Listing
+from .listing import BOTH_WAYS, UNSTATED, WAYS, Listing
 from .markup import check_xml, xml_text
 from .source import MAX_LIBRARY_BYTES, MAX_LIBRARY_ITEMS, Source
 
 _MOST_GRAPH6_NODES = 10_000  # it spends a bit, and networkx a step, on every pair
-_GEXF_SPACE = 'xmlns="http://www.gexf.net/1.2draft"'
+_QUOTED = "\"[^\"]*+\"|'[^']*+'"
+_IN_TAG, _ATTRIBUTE = f"(?:[^>\"']++|{_QUOTED})*+", rf"([\w:.-]++)\s*=\s*({_QUOTED})"
+_GEXF_SETTINGS = {
+    "gexf": {"xmlns": '"http://www.gexf.net/1.2draft"'},
+    "graph": {"defaultedgetype": '"directed"'},
+}
 
 
 def read_gexf(listing: Listing) -> None:
@@ -24,22 +29,39 @@ def read_gexf(listing: Listing) -> None:
     source = listing.source
     _check_size(source, "<node ", "<edge ")
     check_xml(source, text := xml_text(source))
-    # networkx knows the version by one spelling of its address. What we read is in them all.
-    text = re.sub(r"""\sxmlns\s*=\s*["'][^"']*["']""", "", text, count=1)
-    text = re.sub("<gexf", f"<gexf {_GEXF_SPACE}", text, count=1)
-    graph = _by_networkx(source, "GEXF", lambda: nx.read_gexf(io.StringIO(text)))
-    if graph.graph.get("mode") == "dynamic":
+    opening = re.search(rf"<graph\b{_IN_TAG}", text)
+    said = {
+        name: value[1:-1] for name, value in re.findall(_ATTRIBUTE, opening[0] if opening else "")
+    }
+    if said.get("mode") == "dynamic":
         source.warn(None, "the network changes with time, and the links of all times are merged.")
+    text = re.sub(rf"<(gexf|graph|attributes|attvalue|node|edge)\b{_IN_TAG}", _plain_tag, text)
+    text = re.sub(r"(?s)<(spells|slices)>.*?(?:</\1>|\Z)", "", text)
+    graph = _by_networkx(source, "GEXF", lambda: nx.read_gexf(io.StringIO(text)))
     declared = {node for node, values in graph.nodes.items() if values}
     if len(declared) < len(re.findall(r"<node\s", re.sub(r"(?s)<!--.*?-->", "", text))):
         raise source.error(None, "two nodes have one id. Give each its own.")
-    _take(listing, graph, declared, ONE_WAY if graph.is_directed() else BOTH_WAYS)
+    usual = said.get("defaultedgetype", "")
+    _take(listing, graph, declared, lambda link: WAYS.get(link.pop("label", usual), UNSTATED))
+
+
+def _plain_tag(tag: re.Match[str]) -> str:
+    """networkx refuses mixed directions, most kinds of time, and most spellings of the version.
+
+    So it gets a static, directed graph, in which an edge's type travels as its label.
+    """
+    name, end = tag[1], "/" * tag[0].endswith("/")
+    given = dict(re.findall(_ATTRIBUTE, tag[0]))
+    for unwanted in ("start", "end", "mode", "timeformat", *("id", "label") * (name == "edge")):
+        given.pop(unwanted, None)
+    if name == "edge" and "type" in given:
+        given["label"] = given.pop("type")
+    given |= _GEXF_SETTINGS.get(name, {})
+    return f"<{name} {' '.join(map('='.join, given.items()))}{end}"
 
 
 def read_json(listing: Listing) -> None:
-    """The node-link data of networkx and D3. Nodes are labelled by `id`, else by their place."""
-    import networkx as nx
-
+    """The node-link data of networkx and D3. Nodes are labelled by what the links call them."""
     source = listing.source
     _check_size(source, "{")
     try:
@@ -59,21 +81,37 @@ def read_json(listing: Listing) -> None:
             "this JSON is not node-link data, which has a list 'nodes' and a list 'links' or "
             "'edges'. Save it with networkx.node_link_data, or as an edge list.",
         )
-    way = (
-        {True: ONE_WAY, False: BOTH_WAYS}.get(bool(data["directed"]))
-        if "directed" in data
-        else None
-    )
     listing.repeats_are_parallel = data.get("multigraph") is True
-    data |= {"directed": True, "multigraph": True}  # so that every link arrives as it was listed
-
-    def build(**others: Any) -> Any:
-        return nx.node_link_graph(data | others, edges=lists[0])
-
-    nodes = _by_networkx(source, "node-link data", lambda: build(**{lists[0]: []}))
+    way = _json_way(data)
+    nodes, graph = _by_networkx(source, "node-link data", lambda: _graphs(data, data[lists[0]]))
     if len(nodes) < len(data["nodes"]):
         raise source.error(None, "two nodes have one id. Give each its own.")
-    _take(listing, _by_networkx(source, "node-link data", build), nodes, way or UNSTATED)
+    _take(listing, graph, nodes, lambda link: BOTH_WAYS if link.pop("undirected", 0) else way)
+
+
+def _json_way(data: dict[str, Any]) -> int:
+    """networkx says it at the top, and other programs among the graph's settings."""
+    for settings in (data, data.get("graph"), data.get("options")):
+        said = (
+            settings.get("directed", settings.get("type")) if isinstance(settings, dict) else None
+        )
+        if (word := str(said).lower().replace("mixed", "directed")) in WAYS:
+            return WAYS[word]
+    return UNSTATED
+
+
+def _graphs(data: dict[str, Any], links: Any) -> list[Any]:
+    """The declared nodes alone, and then with every link as it was listed."""
+    import networkx as nx
+
+    by_text = any(isinstance(link["source"], str) for link in links[:1])
+    fields = (
+        x for x in ("id", *("key", "name") * by_text) for node in data["nodes"][:1] if x in node
+    )
+    plain, name = {"directed": True, "multigraph": True, "nodes": data["nodes"]}, next(fields, "id")
+    links = [link | {"key": None} for link in links]  # one key twice would lose a link
+    lists = (links[:0], links)
+    return [nx.node_link_graph(plain | {"edges": x}, edges="edges", name=name) for x in lists]
 
 
 def read_graph6(listing: Listing) -> None:
@@ -94,7 +132,7 @@ def read_graph6(listing: Listing) -> None:
     bits = int(np.bitwise_count(np.frombuffer(code, np.uint8) - 63).sum())
     source.limit(None, bits, MAX_LIBRARY_ITEMS, "links in graph6")
     graph = _by_networkx(source, "graph6", lambda: nx.from_graph6_bytes(code))
-    _take(listing, graph, graph, BOTH_WAYS)
+    _take(listing, graph, graph, lambda _: BOTH_WAYS)
 
 
 def is_graph6(text: str) -> bool:
@@ -135,7 +173,9 @@ def _by_networkx(source: Source, kind: str, read: Callable[[], Any]) -> Any:
         raise source.error(None, problem) from None
 
 
-def _take(listing: Listing, graph: Any, declared: Collection[Any], way: int) -> None:
+def _take(
+    listing: Listing, graph: Any, declared: Collection[Any], way_of: Callable[[Any], int]
+) -> None:
     """networkx makes up a node for a link's unknown end, so only the `declared` ones count."""
 
     def texts(values: dict[Any, Any]) -> dict[str, str]:
@@ -148,6 +188,7 @@ def _take(listing: Listing, graph: Any, declared: Collection[Any], way: int) -> 
         if node in declared:
             taken.node(0, str(node), texts(values), None)
     for tail, head, values in graph.edges(data=True):
+        way = way_of(values)
         values.pop("networkx_key", None)
         gaps = {name: "null" for name, value in values.items() if value is None}
         taken.link(0, str(tail), str(head), way, texts(values | gaps))

@@ -12,9 +12,12 @@ from .source import Source, shown
 Row = tuple[int, list[str]]  # line number and fields
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:[.,][0-9]*+)*+|[.,][0-9]++)(?:[eEdD][+-]?[0-9]+)?")
-TRUE, FALSE = "true|yes", "false|no"
+TRUE, FALSE = "true|yes|y", "false|no|n"
 is_zero = re.compile(rf"[+-]?(?:0+[.,]?|[.,]0)0*(?:[ed][+-]?\d+)?|{FALSE}", re.I).fullmatch
 is_amount = re.compile(rf"{NUMBER.pattern}|{TRUE}|{FALSE}", re.I).fullmatch
+is_missing = re.compile(
+    r"N/?A|n/a|<NA>|NaN|nan|NULL|null|None|\\N|[-?]|#N/A|#[A-Z/0]+[!?]"
+).fullmatch
 _QUOTED = r""""(?:[^"\\]++|""|\\"(?=[^"]*")|\\)*+"|"[^"]*+"|'(?:[^']|'')*+'|“[^”]*+”"""
 _LONGEST_CELL = 100  # lines
 is_ruler = re.compile(r"[\s|:+]*+(?:(?:--|==)[-=\s|:+]*+|```\w*+[\s,;]*+)").fullmatch

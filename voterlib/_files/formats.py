@@ -35,7 +35,8 @@ _OPENINGS = {
 _SUFFIXES = {f".{name}": name for name in ("mtx", "gml", "graphml", "gexf", "graph6")}
 _SUFFIXES[".g6"] = "graph6"
 _FOREIGN = {
-    "DOT": rf"{_COMMENTS}(?:strict\s+)?(?:di)?graph\b[^\n{{]*\s*\{{(?!['}}])",
+    "TGF": r"1 [^\W\d].*\n(?:\d++ .*+\n)*+#\n\d+ \d+",
+    "DOT": rf"(?:/\*.*\*/)?{_COMMENTS}(?:strict\s+)?(?:di)?graph\b[^\n{{]*\s*\{{(?!['}}])",
     "DIMACS": r"(?:c\b.*\n)*+p \w+ \d+ \d+\s",
     "UCINET DL": r"\s*+dl[\s,]+n\s*=",
     "GDF": r"\s*+nodedef>",

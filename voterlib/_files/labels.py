@@ -6,15 +6,13 @@ from array import array
 
 import numpy as np
 
-from .fields import is_number
+from .fields import is_missing, is_number
 from .listing import Listing, is_integer
 from .source import shown
 
 _is_saved_float = re.compile(r"(?:0|[1-9]\d{0,14})\.0|\d\.\d{18}e\+0\d").fullmatch
 _is_rounded = re.compile(r"\d[.,]\d+E\+\d\d").fullmatch
-is_missing = re.compile(
-    r"N/?A|n/a|<NA>|NaN|nan|NULL|null|None|\\N|[-?]|#N/A|#[A-Z/0]+[!?]"
-).fullmatch
+_is_note = re.compile(r"(?i:source|notes?): |\w+ .*\?$").match
 _TOTALS = ("total", "totals", "grand total")
 _TYPED = str.maketrans("‘’´`“”‐–—", "''''\"\"---")
 
@@ -63,7 +61,13 @@ def _doubt(labels: list[str]) -> tuple[int, str] | None:
     if 0 < len(words) < len(labels) and (few or all(is_number(labels[i]) for i in words)):
         return words[0], "stands among integer labels, so all labels stay text"
     spellings: dict[str, str] = {}
+    known = {*labels} if any("," in label or ";" in label for label in labels) else set()
     for node, label in enumerate(labels):
+        parts = re.split("[,;]", label) if known else []
+        if len(parts) > 1 and known.issuperset(part.strip(" []'\"") for part in parts):
+            return node, "looks like a list of nodes, but is read as one"
+        if _is_note(label):
+            return node, "looks like a note or a question, but is read as a node"
         if label.casefold() in _TOTALS:
             return node, "looks like a table's total, but is read as a node"
         if (twin := spellings.setdefault(_plain(label), label)) != label:

@@ -124,7 +124,7 @@ class Layout:
     def _count_titles(self, table: list[Row]) -> int:
         """How many rows stand above the header or, if there is none, above the first link."""
         grid = [trimmed(fields) for _, fields in table]
-        header = named_header(grid, exactly=self.separator == " ")
+        header = named_header(grid, by_blanks=self.separator == " ")
         if header and self.separator == " " and _recurs(grid[header][:2], grid[header + 1 :]):
             header = None  # a link with a note
         is_named, header = header is not None, header or 0

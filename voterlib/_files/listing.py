@@ -14,6 +14,10 @@ from .options import Options
 from .source import Source, shown
 
 UNSTATED, ONE_WAY, BOTH_WAYS = 0, 1, 2  # what the file says of a link's direction
+WAYS = {
+    **dict.fromkeys(("1", "true", "directed"), ONE_WAY),
+    **dict.fromkeys(("0", "false", "undirected", "mutual"), BOTH_WAYS),
+}
 
 is_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
 

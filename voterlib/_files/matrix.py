@@ -5,9 +5,9 @@ import re
 from typing import NamedTuple
 
 from .columns import end_choices
-from .fields import Row, is_amount, is_number, is_zero
+from .fields import Row, is_amount, is_missing, is_number, is_zero
 from .header import WEIGHT_NAMES, paired_ends, plain_name
-from .labels import is_missing, set_labels
+from .labels import set_labels
 from .listing import ONE_WAY, Listing
 from .source import MAX_LINKS, Choice, shown
 from .table import TITLES, Grid, Table, leading, named_header, trimmed, without_margin
@@ -186,7 +186,8 @@ def _by_shape(table: Table, margin: int, rows: list[Row], asked: bool) -> Matrix
     if not is_square or size < 3:
         return None
     as_matrix = Choice({"format": "matrix"}, "if it is one")
-    if names and has_row_names and not all(re.fullmatch(r"[VX]\d+", name) for name in names):
+    named_by_r = signs and all(re.fullmatch(r"[VX]\d+", name) for name in names)
+    if names and has_row_names and not named_by_r:
         if not (signs or binary):
             return None
         raise source.ask(

@@ -6,7 +6,7 @@ networkx refuses repeated links, accents in GML and mixed directions, and names 
 import re
 
 from .attributed import AttributedGraph
-from .listing import BOTH_WAYS, ONE_WAY, UNSTATED, Listing
+from .listing import UNSTATED, WAYS, Listing
 from .markup import check_depth, parse_xml, unescaped, xml_text
 from .source import MAX_NODES, Source, shown
 
@@ -17,16 +17,12 @@ _GML_ITEM = re.compile(
     rf'"[^"\\]*+(?:(?:{_ESCAPED_QUOTE}(?=[^"\n]*")|\\)[^"\\]*+)*+"'
     r'|[^\s\[\]"]++)|(\S)|\Z)'
 )
-_WAYS = {
-    **dict.fromkeys(("1", "true", "directed"), ONE_WAY),
-    **dict.fromkeys(("0", "false", "undirected"), BOTH_WAYS),
-}
 
 
 def _way(source: Source, line: int, word: str | None) -> int:
-    if word is not None and word.lower() not in _WAYS:
+    if word is not None and word.lower() not in WAYS:
         raise source.error(line, f"{shown(word)} is not a direction. Correct it.")
-    return UNSTATED if word is None else _WAYS[word.lower()]
+    return UNSTATED if word is None else WAYS[word.lower()]
 
 
 def read_gml(listing: Listing) -> None:

@@ -20,7 +20,7 @@ def read_pajek(listing: Listing) -> None:
     """``*Edges`` run both ways and ``*Arcs`` one way. Partitions and vectors are passed over."""
     source = listing.source
     names: dict[int, str] = {}
-    size, first_mode, weighted = 0, 0, False
+    size, first_mode, matrices, weighted = 0, 0, 0, False
     relations: dict[str, str] = {}  # the names of those that have links, by their numbers
     ranges: list[tuple[str, int]] = []  # each section's relation, and its number of links
     source.limit(None, source.text.count("\n"), MAX_LINKS, "lines")
@@ -63,9 +63,11 @@ def read_pajek(listing: Listing) -> None:
             raise source.error(start, problem)
         if added := len(listing.tails) - before:
             said = _RELATION.match(" ".join(title))
-            relation = said[1] if said else "0"
+            matrices += section == "*matrix"  # each one fills every cell anew
+            relation = said[1] if said else f"matrix {matrices}" if matrices > 1 else "unnamed"
             relations.setdefault(
-                relation, (said[2].strip() if said else "") or f"relation {relation}"
+                relation,
+                (said[2].strip() if said else "") or (f"relation {relation}" if said else relation),
             )
             ranges.append((relation, added))
     if relations:

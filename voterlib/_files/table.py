@@ -78,7 +78,7 @@ class Table:
             m: [split(x) or split(x + '"') or [] for x in texts] for m, split in splits.items()
         }
         for mark, table in tables.items():
-            at = named_header(table, exactly=mark == " ")
+            at = named_header(table, by_blanks=mark == " ")
             # In a table, a note such as "from dawn to dusk" is no header.
             in_a_cell = (
                 mark == " "
@@ -136,12 +136,14 @@ def leading(numbered: Iterable[Any]) -> list[Any]:
     return taken
 
 
-def named_header(grid: Grid, *, exactly: bool = False) -> int | None:
+def named_header(grid: Grid, *, by_blanks: bool = False) -> int | None:
     """The first row that names a link's ends, and is as wide as most rows below it."""
     for at, row in enumerate(grid[:TITLES]):
         if ends := named_ends(row):
             below = grid[at + 1 :]
-            fits = [len(x) == len(row) if exactly else len(x) > max(ends) for x in below]
+            # Among blanks, "Flights from Rome to Oslo" has such names too. R adds row numbers.
+            is_strict = by_blanks and min(ends) > 0
+            fits = [0 <= len(x) - len(row) <= 1 if is_strict else len(x) > max(ends) for x in below]
             if 2 * sum(fits) >= len(fits):
                 return at
     return None

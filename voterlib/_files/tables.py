@@ -55,7 +55,9 @@ def read_table(listing: Listing) -> None:
 
 def _refuse_lgl(source: Source) -> None:
     """In LGL, "# a" starts the rows of a's neighbours, each with an optional weight."""
-    blocks = re.findall(r"^# (\S+)[ \t]*\n((?:[^#\s]\S*(?: \S+)?\n)*)", source.text[:5000], re.M)
+    blocks = re.findall(
+        r"^# (\S+)[ \t]*\n((?:[^#\s]\S*(?: [-+.\de]+)?\n)*)", source.text[:5000], re.M
+    )
     if not (blocks and source.text.startswith(f"# {blocks[0][0]}")):
         return
     listed = {name: {*re.findall(r"^\S+", rows, re.M)} for name, rows in blocks}

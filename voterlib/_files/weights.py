@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Floats
-from .fields import FALSE, NUMBER, TRUE, is_amount, is_zero
+from .fields import FALSE, NUMBER, TRUE, is_amount, is_missing, is_zero
 from .header import WEIGHT_NAMES, could_be_weights, plain_name
 from .options import Options
 from .source import Choice, Source, shown
@@ -61,37 +61,41 @@ def report_spare_columns(
     """
     if options.weight is not None:
         return
-    spare = {
-        name: values
-        for name, values in samples.items()
-        if could_be_weights(str(name)) and len(set(values)) > 1 and _is_numeric(values)
-    }
-    zeros = [
-        x for x, values in spare.items() if any(map(is_zero, values)) or {*values} == {"", "1"}
+    spare = {x: values for x, values in samples.items() if could_be_weights(str(x))}
+    usable = [x for x, values in spare.items() if _fault("\n".join([*values, ""])) is None]
+    varied = [x for x in usable if len({*spare[x]}) > 1]
+    zeros = [x for x in varied if any(map(is_zero, spare[x]))]
+    # Such as 1 and NA, or likes and dislikes. Without a header, words are mostly notes.
+    codes = [
+        name
+        for name, values in spare.items()
+        if name not in usable and len(values) > len({*values}) == 2
+        if isinstance(name, str) or any(map(is_amount, values))
     ]
-    if zeros and has_every_pair():
+    recode = "To keep only some, remove the other rows, or write 1 and 0 there."
+    gaps = [name for name in codes if any(not x or is_missing(x) for x in spare[name])]
+    if (zeros or gaps) and has_every_pair():
+        problem = f"every pair of nodes is listed, but {_column([*zeros, *gaps][0])} may say that "
         raise source.ask(
             None,
-            f"every pair of nodes is listed, but {_column(zeros[0])} says that some have no tie.",
-            [*weight_choices({x: spare[x] for x in zeros}), Choice({"weight": False}, "for all")],
+            f"{problem}some have no tie.{f' {recode}' * (not zeros)}",
+            [*(Choice({"weight": x}) for x in zeros[:6]), Choice({"weight": False}, "for all")],
         )
     # Beside obvious weights, only a column of ties could be the one that was meant.
-    ties = [name for name in zeros if len({*spare[name]} - {""}) <= 2]
-    unused = [name for name in (spare if obvious is None else ties) if name != obvious]
-    if usable := [x for x in unused if x in zeros or _fault("\n".join([*spare[x], ""])) is None]:
-        name = next((name for name in usable if name in zeros), usable[0])
-        why = ", so rows with no tie there are links too" if name in zeros else ""
-        mend = f"Pass weight={name!r} to use it, or"
-        if _fault("\n".join([*spare[name], ""])) is not None:
-            mend = "Remove those rows, or pass"
-        source.warn(None, f"{_column(name)} was ignored{why}. {mend} weight=False to ignore it.")
+    unused = [*zeros, *varied] if obvious is None else [x for x in zeros if len({*spare[x]}) == 2]
+    if unused := [name for name in unused if name != obvious]:
+        why = ", so rows with no tie there are links too" * (unused[0] in zeros)
+        mend = f"Pass weight={unused[0]!r} to use it, or weight=False if not."
+        source.warn(None, f"{_column(unused[0])} was ignored{why}. {mend}")
+    elif codes and not (codes[0] == obvious and _matters("\n".join(spare[obvious]))):
+        kinds = " and ".join(map(shown, sorted({*spare[codes[0]]})))
+        problem = f"{_column(codes[0])} was ignored, so rows with {kinds} are all links."
+        source.warn(None, f"{problem} {recode} Pass weight=False to keep all.")
 
 
 def report_ignored(source: Source, column: str, lines: Sequence[int]) -> None:
-    """Warn if some line of `column` is a number that would change the network."""
-    if not re.search(
-        rf"^(?!1(?:[.,]0*)?(?:e\+0+)?$)(?:{NUMBER.pattern}|{FALSE})$", column, re.M | re.I
-    ):
+    """Warn if the weights in `column` would change the network."""
+    if not _matters(column):
         return
     problem = "the weights were ignored"
     if re.search(rf"^(?:-[\d.,].*|0(?:[.,]0*)?(?:e\+0+)?|{FALSE})$", column, re.M | re.I):
@@ -102,6 +106,12 @@ def report_ignored(source: Source, column: str, lines: Sequence[int]) -> None:
         value = shown(column[fault : column.index("\n", fault)])
         mend = f"They cannot be used with {value} among them. Pass weight=False to ignore them."
         source.warn(lines[column.count("\n", 0, fault)], f"{problem}. {mend}")
+
+
+def _matters(column: str) -> bool:
+    """Whether some line is a number other than 1."""
+    other = rf"^(?!1(?:[.,]0*)?(?:e\+0+)?$)(?:{NUMBER.pattern}|{FALSE})$"
+    return bool(re.search(other, column, re.M | re.I))
 
 
 def _column(name: str | int) -> str:

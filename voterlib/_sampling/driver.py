@@ -142,6 +142,7 @@ class Driver:
         running: dict[futures.Future[Any], Task] = {}
         try:
             while first < end or running:
+                self.pulse(0)
                 while first < end and len(running) < self._workers:
                     task = Task(first, self._cutter.size(end - first, batch), self.clock.elapsed)
                     tasks.append(task)
@@ -174,8 +175,6 @@ class Driver:
             elif self._courier:
                 self.clock.check()
                 running[self._courier.send(task, missed=True)] = task
-        if running:
-            self.pulse(0)
 
     def _finish(self, task: Task, rows: Floats) -> None:
         task.rows = rows
