@@ -114,6 +114,7 @@ def test_a_measurement_at_the_limit_is_shown_with_the_runs_that_it_made(run):
     time = json.loads(out)["consensus_time"]
     assert (status, time["missing"]) == (0, None)
     assert f"Stopped at --time-limit 0.3, after {time['runs']:,} runs" in err
+    assert "was cut short" in run(listed(nx.complete_graph(30)) + "0 30\n", *flags[:-1])[1]
 
 
 def test_ctrl_c_keeps_what_was_measured_and_spares_an_earlier_report(run, monkeypatch):

@@ -48,6 +48,7 @@ def test_a_frame_goes_by_its_labels(frame):
         (pd.crosstab(pd.Series([0, 1, 2]), pd.Series([1, 2, 3])), "'0' as a row or as a column"),
         (FRAME.rename(index={2: 1}), "repeats a label"),
         (FRAME.rename(index=str).reset_index(), r"frame.set_index\('index'\)"),
+        (FRAME.reset_index(), r"frame.set_index\('index'\)"),
         (FRAME.astype("Int64").replace(0, pd.NA), r"frame.fillna\(0\)"),
     ],
 )
@@ -111,6 +112,36 @@ def test_one_triangle_gets_advice_that_works(half):
     with pytest.raises(ValueError, match=r"matrix \+ matrix.T"):
         vl.Process(network)
     assert chance(vl.Network.from_matrix(matrix + matrix.T), {0}) == 0.5
+    frame = pd.DataFrame(matrix, FRAME.index, FRAME.columns.astype(str))
+    assert degrees(vl.Network.from_matrix(frame, directed=False)) == dict(STAR.degree)
+    assert vl.Network.from_matrix(frame, directed=True).link_count == 3
+    with pytest.raises(ValueError, match="different weights"):
+        vl.Network.from_matrix(2 * matrix + matrix.T, directed=False)
+
+
+def test_what_subtraction_leaves_of_a_zero():
+    matrix = np.array([[0, 1, 0.1 + 0.2 - 0.3], [1, 0, 1e-30], [0, 1e-30, 0]])
+    assert arcs(vl.Network.from_matrix(matrix)).keys() == {(0, 1), (1, 0), (1, 2), (2, 1)}
+    matrix[0, 1] = 2
+    assert vl.Network.from_matrix(matrix).link_count == 5
+
+
+def test_an_axis_that_counts_from_0_may_hold_labels_or_none():
+    graph = nx.Graph([(2, 0), (2, 1), (2, 3), (0, 1)])
+    matrix = nx.to_numpy_array(graph)
+    in_order = pd.DataFrame(nx.to_numpy_array(graph, range(4)))
+    for frame in (
+        pd.DataFrame(matrix, columns=[*graph]),
+        pd.DataFrame(matrix, index=[*graph]),
+        in_order[[2, 0, 1, 3]],
+    ):
+        assert arcs(vl.Network.from_matrix(frame)) == arcs(graph)
+    with pytest.raises(ValueError, match="in another order"):
+        vl.Network.from_matrix(pd.DataFrame(matrix + np.eye(4), columns=[*graph]))
+    with pytest.warns(vl.NetworkWarning, match="not the order of"):
+        assert chance(graph, pd.Series([True, False, False, False])) == chance(graph, {0})
+    with pytest.warns(vl.NetworkWarning, match="astype"):
+        chance(graph, pd.Series({2: 1, 3: 0}))
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])

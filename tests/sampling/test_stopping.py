@@ -1,5 +1,6 @@
 """Time limits, Ctrl-C and executors that fail: what is kept, and whether it is honest."""
 
+import contextlib
 import heapq
 import math
 import multiprocessing
@@ -20,6 +21,7 @@ from voterlib._base import clock
 from voterlib._sampling.driver import Driver
 from voterlib._sampling.stopping import Goal, Sample
 from voterlib._sampling.tally import Tally
+from voterlib.simulate._lanes import LaneRuns
 from voterlib.simulate._single import ForwardRuns
 
 GRAPH = nx.florentine_families_graph()
@@ -125,7 +127,7 @@ def test_short_runs_are_not_favoured(monkeypatch):
 
 def test_a_run_that_outlasts_the_rest_leaves_the_mean_unbounded(monkeypatch):
     durations = np.array([0.01, 0.02] * 20 + [1000] * 20)
-    with pytest.warns(vl.EffortWarning, match="after 40 runs.*understate the mean"):
+    with pytest.warns(vl.EffortWarning, match="after 40 runs.*mean time is understated"):
         estimate = mean_on_a_timetable(monkeypatch, durations, 2, 10)
     assert estimate.interval() == (0, math.inf)
 
@@ -141,6 +143,53 @@ def test_no_estimate_is_made_up(long_ring, ask):
 def test_the_pair_solver_has_a_limit_too():
     with pytest.raises(TimeoutError, match="time_limit=1e-06"):
         vl.exact.meeting_times(vl.Process(nx.path_graph(50)), time_limit=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::voterlib.EffortWarning")
+@pytest.mark.parametrize(("ones", "is_bounded"), [(0.5, True), (0.03, False)])
+def test_a_stop_in_the_first_lanes_bounds_only_times_without_a_long_tail(
+    monkeypatch, ones, is_bounded
+):
+    process, options = vl.Process(vl.graphs.complete(300)), dict(runs=10**6, seed=1, workers=1)
+    vl.simulate.consensus_time(process, 0.5, runs=5000)  # compile
+
+    def never_ending(job, first, count, pulse):
+        if count:
+            time.sleep(3 * (time.monotonic() - began))
+            raise clock.OutOfTime
+
+    monkeypatch.setattr(LaneRuns, "run", never_ending)
+    began = time.monotonic()
+    assert math.isfinite(vl.simulate.consensus_time(process, ones, **options).stderr) == is_bounded
+
+
+def test_batches_grow_with_the_finished_work(monkeypatch):
+    batches = []
+
+    def run(job, first, count, pulse, usual=LaneRuns.run):
+        batches.extend([(first, job.batch)] * bool(count))
+        return usual(job, first, count, pulse)
+
+    monkeypatch.setattr(LaneRuns, "run", run)
+    vl.simulate.consensus_time(vl.Process(vl.graphs.complete(100)), 0.5, runs=300_000, seed=1)
+    assert all(batch <= max(256, first / 4) for first, batch in batches)
+    assert max(batch for _, batch in batches) > 5000
+
+
+@posix_only
+@pytest.mark.parametrize("error", [None, RuntimeError("no compiled object yet")])
+def test_ctrl_c_is_not_lost_in_compiling(monkeypatch, error):
+    def swallowing(*_):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        monkeypatch.undo()
+        if error:
+            raise error
+
+    monkeypatch.setattr(ForwardRuns, "run", swallowing)
+    with pytest.raises(KeyboardInterrupt):
+        vl.simulate.consensus_time(NEUTRAL, 0.5, runs=5)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 @pytest.mark.filterwarnings("error")

@@ -102,8 +102,10 @@ def as_text(report: Report) -> str:
         "The formula takes its sizes from degrees, and the repaired one from meeting times.",
     ]
     sampled = report["consensus_time"]["runs"] or report["sizes"]["effective"]["runs"]
-    if report["interrupted"]:
-        notes.append("± is one standard error. Ctrl-C cut this report short.")
+    if report["interrupted"] or any("--time-limit" in note for note in report["warnings"]):
+        notes.append(
+            "± is one standard error. This report was cut short: its seed may give another."
+        )
     elif sampled or report["nodes_engine"] == "dual":
         notes.append(f"± is one standard error. --seed {report['seed']} repeats this report.")
     if network["directed"]:

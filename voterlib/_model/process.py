@@ -9,13 +9,11 @@ from .._base import checks
 from .._base.pickling import State, public_in, stamped, unstamped
 from .._base.warnings import NetworkWarning, warn
 from .._network.converting import has_unequal_weights, library_of
-from .._network.matrices import ONE_TRIANGLE, is_one_triangle
+from .._network.matrices import ONE_TRIANGLE
 from .._network.network import Network, links_of
 from .initial import Start, parse_initial
 from .rates import Rates
 from .rules import RULES
-
-_ONE_WAY = "If they work both ways, use graph.to_undirected(), or directed=False for a file."
 
 
 @public_in("voterlib")
@@ -120,7 +118,7 @@ def _require_connected(network: Network) -> None:
     if sizes[0] == 1 and links.directed:  # the largest component would be of no use
         raise ValueError(
             "The network is not strongly connected: no two nodes can reach each other. "
-            + (ONE_TRIANGLE if is_one_triangle(*links.listed()[:2]) else _ONE_WAY)
+            f"If its links work both ways, use graph.to_undirected(). {ONE_TRIANGLE}"
         )
     listed = ", ".join(map(str, sizes[:6])) + ", ..." * (len(sizes) > 6)
     alone = np.flatnonzero(links.in_strengths + links.out_strengths == 0)

@@ -14,12 +14,12 @@ from .links import MAX_NODES, Links
 
 ROUNDING = 1e-9  # the relative gap between two weights that are meant to be one
 ONE_TRIANGLE = (
-    "If only one triangle of a symmetric matrix was filled in, pass matrix + matrix.T, or "
-    "directed=False for a file."
+    "If only one triangle of a symmetric matrix was filled in, pass directed=False to "
+    "Network.from_matrix or read_network. For an array, matrix + matrix.T does the same."
 )
 
 
-def from_matrix(matrix: Any) -> tuple[Sequence[Hashable], Links]:
+def from_matrix(matrix: Any, directed: bool | None) -> tuple[Sequence[Hashable], Links]:
     """See `Network.from_matrix`."""
     labels = None
     if hasattr(matrix, "columns"):
@@ -38,10 +38,22 @@ def from_matrix(matrix: Any) -> tuple[Sequence[Hashable], Links]:
     rows.check_format()
     rows.sum_duplicates()
     rows.eliminate_zeros()
+    if directed not in (None, True, False):
+        raise TypeError(f"directed must be True, False or None, not {directed!r}.")
+    if rounding and rows.nnz and not directed:
+        rows = _without_residue(rows, np.finfo(matrix.dtype).eps, rounding)
+    if directed is False:
+        rows = rows + (rows.T - rows.T.multiply(rows.astype(bool)))  # fill each gap from its mirror
     links = rows.tocoo()
-    directed = not is_symmetric(links.row, links.col, links.data, rounding)
-    if directed and links.nnz > 1 and is_one_triangle(links.row, links.col):
+    is_one_way = not is_symmetric(links.row, links.col, links.data, rounding)
+    if directed is False and is_one_way:
+        raise ValueError(
+            "The matrix gives a link different weights in its two directions. For an undirected "
+            "network, combine them first, as in (matrix + matrix.T) / 2."
+        )
+    if directed is None and is_one_way and links.nnz > 1 and is_one_triangle(links.row, links.col):
         warn(NetworkWarning, f"The matrix is read as directed, with no way back. {ONE_TRIANGLE}")
+    directed = bool(directed or is_one_way)
     links = links if directed else sparse.triu(links)
     nodes = labels or range(size)
     return nodes, build_links(nodes, links.row, links.col, links.data, directed=directed)
@@ -66,6 +78,16 @@ def is_one_triangle(tails: NDArray[Any], heads: NDArray[Any]) -> bool:
     return bool((tails <= heads).all() or (tails >= heads).all())
 
 
+def _without_residue(rows: Any, precision: Any, rounding: float) -> Any:
+    """Subtraction leaves 1e-17 for 0. Drop such entries if nothing else spoils the symmetry."""
+    is_tiny = np.abs(rows.data) < 4 * precision * np.abs(rows.data).max()
+    if not is_tiny.any():
+        return rows
+    tiny = sparse.csr_array((rows.data * is_tiny, rows.indices, rows.indptr), rows.shape)
+    rest = (rows - (tiny - tiny.multiply(rows.T.astype(bool)))).tocoo()
+    return rest.tocsr() if is_symmetric(rest.row, rest.col, rest.data, rounding) else rows
+
+
 def _from_frame(frame: Any) -> tuple[list[Hashable] | None, NDArray[Any]]:
     """The labels, if any, and the entries with the columns in the order of the rows."""
     entries, columns = np.asarray(frame), list(frame.columns)
@@ -85,10 +107,21 @@ def _from_frame(frame: Any) -> tuple[list[Hashable] | None, NDArray[Any]]:
     if len(place) < len(columns) or len(set(rows)) < len(rows):
         raise ValueError("The frame repeats a label. Give each node one row and one column.")
     unmatched = place.keys() ^ set(map(name_of, rows))
+    is_unlabelled = len(rows) == len(columns) and _has_a_default_axis(frame)
     if not unmatched:
-        labels, entries = rows, entries[:, [place[name_of(label)] for label in rows]]
-    elif len(rows) == len(columns) and positions in (rows, columns) and _by_default(frame, rows):
+        labels, aligned = rows, entries[:, [place[name_of(label)] for label in rows]]
+        if is_unlabelled and not np.array_equal(aligned, entries):
+            aligned, labels = _likelier(
+                (aligned, rows), (entries, columns if rows == positions else rows)
+            )
+        entries = aligned
+    elif is_unlabelled:
         labels = columns if rows == positions else rows
+    elif len(columns) == len(rows) + 1 and rows == positions:
+        raise ValueError(
+            f"The frame has a column too many. If {columns[0]!r} names the rows, pass "
+            f"frame.set_index({columns[0]!r})."
+        )
     elif len(unmatched) == 2 * len(rows) == 2 * len(columns):
         labels = rows
         warn(
@@ -105,7 +138,18 @@ def _from_frame(frame: Any) -> tuple[list[Hashable] | None, NDArray[Any]]:
     return None if labels == positions else labels, entries
 
 
-def _by_default(frame: Any, rows: list[Any]) -> bool:
-    """Whether the axis that counts from 0 was never labelled, unlike those of a cross table."""
-    axis = getattr(frame, "index", range(0)) if rows == [*range(len(rows))] else frame.columns
-    return hasattr(axis, "step")
+def _has_a_default_axis(frame: Any) -> bool:
+    """Whether an axis counts 0, 1, 2, ... because it was never labelled."""
+    axes = (getattr(frame, "index", range(0)), frame.columns)
+    return any(getattr(axis, "start", 1) == 0 and axis.step == 1 for axis in axes)
+
+
+def _likelier(*readings: tuple[NDArray[Any], list[Any]]) -> tuple[NDArray[Any], list[Any]]:
+    """Such an axis may hold the labels 0, 1, 2, ... or none. An empty diagonal tells which."""
+    likely = [reading for reading in readings if not reading[0].diagonal().any()]
+    if len(likely) != 1:
+        raise ValueError(
+            "One axis of the frame counts 0, 1, 2, ..., and the other has these numbers in another "
+            "order. Give both the same labels in the same order, or pass frame.to_numpy()."
+        )
+    return likely[0]

@@ -77,19 +77,25 @@ class Network:
         return assemble(cls, *converting.from_graph(graph, weight))
 
     @classmethod
-    def from_matrix(cls, matrix: Any) -> "Network":
+    def from_matrix(cls, matrix: Any, *, directed: bool | None = None) -> "Network":
         """Copy a scipy sparse matrix, a numpy array or a pandas data frame.
 
         Entry [u, v] is the weight of u -> v. A matrix that is symmetric, up to rounding, is an
         undirected network. `nodes` is 0, 1, 2, ..., or a frame's labels, by which its columns are
         matched to its rows.
 
+        Parameters
+        ----------
+        matrix : array_like, scipy.sparse.sparray or pandas.DataFrame
+        directed : bool, optional
+            Overrule the symmetry. With False, one triangle of the matrix is enough.
+
         Examples
         --------
         >>> vl.Network.from_matrix([[0, 2], [1, 0]])
         <Network: 2 nodes, 2 weighted directed links>
         """
-        return assemble(cls, *matrices.from_matrix(matrix))
+        return assemble(cls, *matrices.from_matrix(matrix, directed))
 
     def to_networkx(self) -> Any:
         """A networkx copy: a multigraph if there are parallel links, with `weight` if weighted.

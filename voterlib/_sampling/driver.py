@@ -2,12 +2,15 @@
 
 Short runs finish first, so keeping every finished run would favour them. Only the runs before the
 first unfinished one are kept. Which run that is depends on no later run, so with it included the
-sum would be unbiased (Wald's identity): all that is missing is the one run.
+sum would be unbiased (Wald's identity): all that is missing is its task, or its batch of lanes.
 """
 
+import contextlib
 import itertools
+import signal
 import threading
 from collections import deque
+from collections.abc import Iterator
 from concurrent import futures
 from typing import Any, NoReturn, Self, TypeVar
 
@@ -43,7 +46,7 @@ class Driver:
         self._executor, self._progress = executor, Progress(progress, "run", self.clock)
         self._workers = slots(executor) if workers is None else checks.workers(workers)
         self.stopped: BaseException | None = None  # why
-        self.dropped_a_long_run = False  # one that took most of the time
+        self.dropped_most = False  # whether one unfinished task had taken most of the time
         self._stop = threading.Event()
         self._planned = self._later = 0
         self._finished: deque[int] = deque()  # threads append, the bar drains
@@ -104,10 +107,31 @@ class Driver:
             self.stopped = cause
             self._stop.set()
             began = next((task.began for task in tasks if task.rows is None), np.inf)
-            # Lanes are used only once the long runs have been seen.
-            self.dropped_a_long_run = batch == 1 and began < self.clock.elapsed / 2
+            self.dropped_most = began < self.clock.elapsed / 2
         rows: list[Any] = [*itertools.takewhile(lambda x: x is not None, (t.rows for t in tasks))]
         return np.concatenate(rows or [np.empty((0, 1))])
+
+    @contextlib.contextmanager
+    def preparing(self) -> Iterator[None]:
+        """Compiling is off the clock. It can swallow Ctrl-C, or turn it into another error."""
+        pressed = []
+
+        def note(*_: object) -> None:
+            pressed.append(KeyboardInterrupt())
+            raise pressed[0]
+
+        usual = signal.default_int_handler
+        is_main = threading.current_thread() is threading.main_thread()
+        if watching := is_main and signal.getsignal(signal.SIGINT) is usual:
+            signal.signal(signal.SIGINT, note)
+        try:
+            with self.clock.paused():
+                yield
+        finally:
+            if watching:
+                signal.signal(signal.SIGINT, usual)
+            if pressed:
+                raise pressed[0]
 
     def pulse(self, finished: int) -> None:
         """Report from the calling thread: draw the bar, and look at the clock."""
@@ -135,7 +159,7 @@ class Driver:
         if self._executor is not None:
             self._courier = Courier(self._executor, job, self._workers, self.clock)
             return
-        with self.clock.paused():
+        with self.preparing():
             job.run(0, 0, self._record)  # compile and build tables once, before threads race to
 
     def _work_through(self, job: Job, first: int, end: int, batch: int, tasks: list[Task]) -> None:

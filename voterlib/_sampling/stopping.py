@@ -44,11 +44,13 @@ def certain(value: float, driver: Driver) -> Estimate[float]:
     return Estimate(value, 0.0, 0, driver.seed)
 
 
-def after_runs(count: int, dropped_a_long_run: bool) -> str:
+def after_runs(count: int, dropped_most: bool) -> str:
     """How far a stopped call got."""
     extent = f"after {count:,} run{'s' * (count != 1)}"
-    if dropped_a_long_run:
-        extent += ", and in one that had taken most of the time. So these understate the mean time"
+    if dropped_most:
+        extent += (
+            ", and in unfinished ones that took most of the time, so the mean time is understated"
+        )
     return extent
 
 
@@ -71,6 +73,10 @@ class Sample:
 
     def __post_init__(self) -> None:
         self.wanted = self.wanted or self.goal.runs or self.least
+
+    @property
+    def goes_on(self) -> bool:
+        return self.done < self.wanted and not self.driver.stopped
 
     @property
     def needed(self) -> float:
@@ -102,7 +108,7 @@ class Sample:
         if self.done >= self.wanted and self.goal.runs is None:
             self.wanted = self._next_look()
         if self.tally.count:
-            self._estimate()  # in case Ctrl-C comes between two rounds
+            self._estimate(batch)  # in case Ctrl-C comes between two rounds
         return rows
 
     def next_round(self, batch: int = 1) -> int:
@@ -113,7 +119,7 @@ class Sample:
 
     def finish(self, job: Job, batch: int = 1) -> Estimate[Any]:
         """Make all the runs that are still wanted."""
-        while self.done < self.wanted and not self.driver.stopped:
+        while self.goes_on:
             self.extend(job, self.next_round(batch), batch)
         if self.driver.stopped and not self.tally.count:
             self.driver.give_up("no run had finished" + " with the given winner" * (self.done > 0))
@@ -124,13 +130,17 @@ class Sample:
                 f"None of the {self.done:,} runs ended with the given winner, so there is no time "
                 "to average. Pass a larger runs=, or use voterlib.exact or voterlib.theory."
             )
-        return self._estimate()
+        return self._estimate(batch)
 
-    def _estimate(self) -> Estimate[Any]:
+    def _estimate(self, batch: int) -> Estimate[Any]:
         tally, driver = self.tally, self.driver
         value, error = (x if x.ndim else float(x) for x in (tally.mean, tally.stderr))
+        if driver.stopped and tally.batches and value:  # a few batches may agree by luck
+            error = max(error, tally.relative_error() * value)
         # One missing run moves a probability by at most 1 / runs, but a mean time by any amount.
-        if unbounded := driver.dropped_a_long_run and tally.kind == "time":
+        # A batch is long by its size, so there the runs so far must show a long tail too.
+        unbounded = driver.dropped_most and tally.kind == "time"
+        if unbounded := unbounded and (batch == 1 or tally.has_a_long_tail):
             error = math.inf
         details: dict[str, Any] = dict(
             _samples=tally.count, _kind=tally.kind, _batches=tally.batches

@@ -48,6 +48,11 @@ class Tally:
         unseen = (self.kind != "time") & ((self.mean == 0) | (self.mean == 1))
         return np.where(unseen, 1 / (self.count + 1), error)
 
+    @property
+    def has_a_long_tail(self) -> bool:
+        """Whether times scatter more than exponential ones do."""
+        return bool(self.squares / self.count > (self.mean / self.unit) ** 2)
+
     def relative_error(self) -> float:
         """The median over the values, if a run has several."""
         with np.errstate(divide="ignore", invalid="ignore"):

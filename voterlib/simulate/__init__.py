@@ -197,7 +197,7 @@ def runs(
         if not len(rows := driver.collect(job, 0, count)):
             driver.give_up()
         made = Runs(rows[:, WINNER].astype(np.int64), rows[:, TIME].copy(), driver.seed)
-        return driver.keep(made, after_runs(len(rows), driver.dropped_a_long_run))
+        return driver.keep(made, after_runs(len(rows), driver.dropped_most))
 
 
 def trajectory(

@@ -26,7 +26,7 @@ _SIZES = range(64, 2**21)  # below, a run is shorter than a block; above, lanes 
 
 _USUAL_BATCHES = 20  # unless fewer already give twice the runs that a target error takes
 _BATCHES = 32  # aimed at, so that the error bar is itself good to an eighth
-_FEWEST_BATCHES = 4  # whose scatter says more than the pilot alone, if the trial is stopped
+_GROWING_BATCHES = 8  # of each size
 _TRIAL_SHARE = 0.15  # of the cost of going on with single runs: what a failed trial may lose
 _LEAST_BATCH, _MOST_BATCH = 16, 2**15
 _BATCH_COST = 30_000  # of the Python around a batch
@@ -64,7 +64,7 @@ def average(
         trial = replace(sample, tally=tally, wanted=goal.runs or sample.done + plan.least * batch)
         rows = trial.extend(lanes, plan.trial * batch, batch)
         if driver.stopped:
-            return (trial if tally.batches >= _FEWEST_BATCHES else sample).finish(job)
+            return (trial if len(rows) else sample).finish(lanes, batch)
         if _lanes_won(goal, tally, rows, pilot):
             batches = (min(2 * trial.needed, trial.affordable) - sample.done) // batch
             count = int(min(max(batches, plan.least), _USUAL_BATCHES) - plan.trial) * batch
@@ -73,6 +73,10 @@ def average(
             # Larger batches spend less of their time waiting for their slowest runs.
             in_all = min(trial.needed, trial.affordable)
             batch = max(batch, math.ceil(min(in_all / _BATCHES, _MOST_BATCH)))
+            # A stop loses the unfinished batches, so they grow only as the finished work does.
+            while (grown := trial.done // 4) < batch and trial.goes_on:
+                count = min(_GROWING_BATCHES * grown, trial.next_round(grown))
+                trial.extend(_in_lanes(job, grown), count, grown)
             return trial.finish(_in_lanes(job, batch), batch)
     return sample.finish(job)
 

@@ -82,7 +82,7 @@ def record(
     """Run until `times` are used up, or to consensus."""
     opening, weights = build_opening(rates, start, driver.seed), densities.weights
     second = countable_sides(rates, weights)
-    with driver.clock.paused():
+    with driver.preparing():
         run: Run = (
             _NodeRun(rates, opening, weights)
             if second is None
