@@ -132,6 +132,12 @@ def test_a_run_that_outlasts_the_rest_leaves_the_mean_unbounded(monkeypatch):
     assert estimate.interval() == (0, math.inf)
 
 
+def test_so_does_a_mean_that_rests_on_a_few_long_runs(monkeypatch):
+    durations = np.array(([0.01] * 49 + [1.0]) * 50)
+    with pytest.warns(vl.EffortWarning, match="understated"):
+        assert mean_on_a_timetable(monkeypatch, durations, 1, 10).stderr == math.inf
+
+
 @pytest.mark.parametrize(
     "ask", [vl.simulate.consensus_time, vl.dual.consensus_time, vl.dual.fixation_probability]
 )

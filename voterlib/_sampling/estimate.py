@@ -28,8 +28,8 @@ class Estimate(StoredFields, Generic[_Value]):
         The mean; from `fixation_by_node`, an array in the order of ``network.nodes``.
     stderr : float or numpy.ndarray
         Its standard error. If a probability came out as 0 (or 1) in every run, this is
-        1 / (runs + 1), not zero. It is infinite if only one run counts, or if a stop cut off a
-        run so long that the mean time cannot be bounded.
+        1 / (runs + 1), not zero. It is infinite if only one run counts, or if a stop cut off
+        runs so long that the mean time cannot be bounded.
     runs : int
         How many runs were made. With ``given=``, only those with that winner enter the mean.
     seed : int

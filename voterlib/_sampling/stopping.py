@@ -44,13 +44,11 @@ def certain(value: float, driver: Driver) -> Estimate[float]:
     return Estimate(value, 0.0, 0, driver.seed)
 
 
-def after_runs(count: int, dropped_most: bool) -> str:
+def after_runs(count: int, lacks_long_runs: bool) -> str:
     """How far a stopped call got."""
     extent = f"after {count:,} run{'s' * (count != 1)}"
-    if dropped_most:
-        extent += (
-            ", and in unfinished ones that took most of the time, so the mean time is understated"
-        )
+    if lacks_long_runs:
+        extent += ". Long runs were cut off, so the mean time is understated by an unknown amount"
     return extent
 
 
@@ -137,16 +135,22 @@ class Sample:
         value, error = (x if x.ndim else float(x) for x in (tally.mean, tally.stderr))
         if driver.stopped and tally.batches and value:  # a few batches may agree by luck
             error = max(error, tally.relative_error() * value)
-        # One missing run moves a probability by at most 1 / runs, but a mean time by any amount.
-        # A batch is long by its size, so there the runs so far must show a long tail too.
-        unbounded = driver.dropped_most and tally.kind == "time"
-        if unbounded := unbounded and (batch == 1 or tally.has_a_long_tail):
+        if unbounded := self._lacks_long_runs(batch):
             error = math.inf
         details: dict[str, Any] = dict(
             _samples=tally.count, _kind=tally.kind, _batches=tally.batches
         )
         estimate = Estimate(value, error, self.done, driver.seed, **details)
         return driver.keep(estimate, after_runs(self.done, unbounded))
+
+    def _lacks_long_runs(self, batch: int) -> bool:
+        """One missing run moves a probability by at most 1 / runs, but a time by any amount."""
+        if not self.driver.stopped or self.tally.kind != "time":
+            return False
+        scatter = self.tally.scatter
+        rests_on_a_few = scatter > 2 and self.tally.relative_error() > 0.1
+        # A batch is long by its size alone, so there the runs must show a long tail too.
+        return rests_on_a_few or (self.driver.dropped_most and (batch == 1 or scatter > 1))
 
     def _shortfall(self) -> float:
         return self.tally.relative_error() / self.goal.rtol

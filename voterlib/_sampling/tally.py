@@ -49,9 +49,9 @@ class Tally:
         return np.where(unseen, 1 / (self.count + 1), error)
 
     @property
-    def has_a_long_tail(self) -> bool:
-        """Whether times scatter more than exponential ones do."""
-        return bool(self.squares / self.count > (self.mean / self.unit) ** 2)
+    def scatter(self) -> float:
+        """A run's standard deviation over the mean. It is 1 for exponential times."""
+        return math.sqrt(self.squares / self.count) * self.unit / (float(self.mean) or 1.0)
 
     def relative_error(self) -> float:
         """The median over the values, if a run has several."""
