@@ -139,6 +139,16 @@ def test_a_note_is_not_taken_for_the_header(read, separator):
         ("a b 2 x\nb c 3 y\n", {"weight": True}, {"weight=3": (3, 2)}),
         ("(1, 2)\n(2, 3)\n(3, 1)\n", {}, {}),
         ("who,X1,X2,X3\na,1,0,1\nb,1,1,0\nc,0,1,1\n", {}, {"format='matrix'": (3, 3)}),
+        (
+            "1385982020 4 6 MP MP\n1385982040 1 9 PC PC\n1385982040 2 7 PC MP\n",
+            {},
+            {"columns=(2, 3)": (6, 3)},
+        ),
+        (
+            "inf,1.5,0,2\n1.5,0,3,0\n0,3,0,1\n2,0,1,0\n",
+            {},
+            {"header=1": (3, 2), "header=0": (4, 4)},
+        ),
         ("Rome Oslo\nOslo Bern\nNew York Rome\n", {}, {}),
         ("1 2 5\n2 3\n3 1 9\n", {}, {"columns=(1, 2)": (3, 3)}),
         ("4 4 4\n1 2\n2 3\n", {}, {"header=1": (3, 2)}),

@@ -3,7 +3,7 @@
 import itertools
 import re
 
-from .fields import is_number
+from .fields import is_fraction
 from .source import Choice
 from .table import Grid, is_numeric
 
@@ -16,15 +16,19 @@ def end_choices(grid: Grid) -> list[Choice]:
     usable = [
         at
         for at, cells in enumerate(columns)
-        if cells and not any(is_number(cell) and re.search("[.,]0*[1-9]", cell) for cell in cells)
+        if cells and not any(map(is_fraction, cells)) and not all(map(_is_moment, cells))
     ]
     shared = {
-        (a, b): _overlap(columns[a], columns[b]) for a, b in itertools.combinations(usable, 2)
+        (a, b): len(columns[a] & columns[b])
+        for a, b in itertools.combinations(usable, 2)
+        if 2 * sum(row[a : a + 1] == row[b : b + 1] for row in grid) <= len(grid)
     }
     if best := max(shared.values(), default=0):
-        pairs = [pair for pair in shared if shared[pair] >= best / 2]
+        pairs = [pair for pair in shared if shared[pair] > best / 2]
     else:
-        pairs = [*itertools.pairwise(at for at in usable if len(columns[at]) > 1 or len(grid) == 1)]
+        varied = (at for at in usable if len(columns[at]) > 1 or len(grid) == 1)
+        pairs = [pair for pair in itertools.pairwise(varied) if pair in shared]
+        pairs = [(a, b) for a, b in pairs if is_numeric(grid, a) == is_numeric(grid, b)] or pairs
     pairs.sort(key=lambda pair: -shared[pair])
     return [Choice({"columns": (a + 1, b + 1)}) for a, b in pairs[:3]]
 

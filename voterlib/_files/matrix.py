@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from .columns import end_choices
-from .fields import Row, is_amount, is_missing, is_number, is_zero
+from .fields import Row, is_amount, is_fraction, is_missing, is_number, is_zero
 from .header import WEIGHT_NAMES, paired_ends, plain_name
 from .labels import set_labels
 from .listing import ONE_WAY, Listing
@@ -136,9 +136,11 @@ def _by_labels(table: Table, margin: int, rows: list[Row], asked: bool) -> Matri
             is_full = all(len(cells) >= len(top) - 1 for cells in below) and sum(
                 not is_amount(x) or bool(is_zero(x)) for x in entries
             ) <= len(below)
-            may_be_entries = bool(top[0]) or is_full or not all(map(str.isdecimal, names))
+            may_be_entries = bool(top[0]) or is_full or any(map(is_fraction, names))
             if _is_entry(top[0]) and may_be_entries and not is_short and not table.options.header:
                 return None
+            if any(map(is_fraction, names)) and table.options.header is None:
+                raise table.header_or_link(rows[at])
             signs = _signs([cells[1:] for cells in below]) if starts == {*names} else 0
             if not (asked or signs or len(names) > 3):
                 return None
