@@ -36,8 +36,8 @@ def test_an_edit_recompiles(package):
         return output.split()[-1]
 
     assert [run(), run()] == ["compiled", "cached"]
-    driver = package / "_sampling" / "driver.py"
-    driver.write_bytes(driver.read_bytes().replace(b"SLICE = ", b"SLICE = 1 + "))
+    jobs = package / "_sampling" / "jobs.py"
+    jobs.write_bytes(jobs.read_bytes().replace(b"SLICE = ", b"SLICE = 1 + "))
     assert run() == "compiled"
 
 

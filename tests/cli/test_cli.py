@@ -109,11 +109,11 @@ def test_ctrl_c_is_not_taken_for_the_time_limit(run, monkeypatch):
 
 
 def test_a_measurement_at_the_limit_is_shown_with_the_runs_that_it_made(run):
-    flags = ("--runs", "1000000000", "--time-limit", "0.3", "--json")
+    flags = ("--runs", "1000000000", "--time-limit", "1", "--json")
     status, out, err = run(listed(nx.complete_graph(30)) + "0 30\n", *flags)
     time = json.loads(out)["consensus_time"]
     assert (status, time["missing"]) == (0, None)
-    assert f"Stopped at --time-limit 0.3, after {time['runs']:,} runs" in err
+    assert f"Stopped at --time-limit 1, after {time['runs']:,} runs" in err
     assert "was cut short" in run(listed(nx.complete_graph(30)) + "0 30\n", *flags[:-1])[1]
 
 

@@ -202,6 +202,7 @@ def test_fortran_exponents(read):
     assert arcs(read(content, weight=True)) == {(1, 2): 1.5, (2, 1): 0.2}
 
 
+@pytest.mark.filterwarnings("ignore:The default value for `spmatrix`")
 @pytest.mark.parametrize(("field", "value"), [("pattern", ""), ("real", " 1.5")])
 def test_matrix_market_adds_the_entries_of_one_cell_as_scipy_does(tmp_path, field, value):
     cells = "".join(f"{u} {v}{value}\n" for u, v in [(1, 2), (2, 3), (1, 2), (3, 1)])

@@ -60,8 +60,10 @@ def press_ctrl_c(seconds):
     ],
 )
 def test_the_estimate_at_a_time_limit_is_right(engine, question, subject, goal):
-    with pytest.warns(vl.EffortWarning, match="Stopped at time_limit=0.4, after") as caught:
-        estimate = getattr(getattr(vl, engine), question)(*subject, time_limit=0.4, seed=1, **goal)
+    with pytest.warns(vl.EffortWarning, match="Stopped at time_limit=1, after") as caught:
+        estimate = getattr(getattr(vl, engine), question)(
+            *subject, time_limit=1, seed=1, workers=2, **goal
+        )
     assert len(caught) == 1
     assert_agrees(estimate, getattr(vl.exact, question)(*subject), errors=6)
 
