@@ -111,7 +111,7 @@ def test_every_tiny_directed_network(rule):
     for weights in itertools.product(range(2), range(3), *[range(2)] * 4):
         matrices.append(np.insert(weights, [0, 3, 6], 0).reshape(3, 3))
     for network in (vl.Network.from_matrix(matrix, directed=True) for matrix in matrices):
-        if network.directed and nx.is_strongly_connected(network.to_networkx()):
+        if nx.is_strongly_connected(network.to_networkx()):
             m = exact.meeting_times(vl.Process(network, rule))
             np.testing.assert_allclose(m, directly(network, rule)[0], rtol=1e-8)
 

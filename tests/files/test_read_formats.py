@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -202,12 +203,12 @@ def test_fortran_exponents(read):
     assert arcs(read(content, weight=True)) == {(1, 2): 1.5, (2, 1): 0.2}
 
 
-@pytest.mark.filterwarnings("ignore:The default value for `spmatrix`")
 @pytest.mark.parametrize(("field", "value"), [("pattern", ""), ("real", " 1.5")])
 def test_matrix_market_adds_the_entries_of_one_cell_as_scipy_does(tmp_path, field, value):
     cells = "".join(f"{u} {v}{value}\n" for u, v in [(1, 2), (2, 3), (1, 2), (3, 1)])
     (path := tmp_path / "m.mtx").write_text(f"{MATRIX}{field} general\n3 3 4\n{cells}")
-    expected = scipy.io.mmread(path).toarray()
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of its result
+        expected = scipy.io.mmread(path).toarray()
     found = arcs(vl.read_network(path, weight=bool(value) or None))
     assert found == {(u + 1, v + 1): expected[u, v] for u, v in np.argwhere(expected)}
 
