@@ -11,11 +11,11 @@ Report = dict[str, Any]
 
 TOP = 10  # nodes shown in the text and named in the plot
 
-# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _MONTH = (
     "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch?)?|apr(?:il?)?|may|june?|july?|aug(?:ust)?"
     "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
 )
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _CONVERTED = re.compile(
     r"[=+\-@'＝＋－＠].*|[($€£]?[\d.,][\d\s.,:/%)e+-]*(?:[ap]m)?|true|false|#.*[!?]|#n/a"
     rf"|(?=.*\d)[\d\s./-]*{_MONTH}[\d\s.,:/-]*(?:[ap]m)?",

@@ -59,8 +59,10 @@ class Lists:
 def _owner_and_picks(names: list[str], below: Grid) -> list[int]:
     """Of the numbered series in a header, the one that shares most labels with another column."""
     all_series = {shape(name) for name in names if re.fullmatch(r"[^\W\d].*(?<!\d)0?1", name)}
-    cells = {cell for row in below for cell in row if cell} if all_series else set()
-    if not cells.isdisjoint(names) or len(names) > _MOST_COLUMNS:
+    if not all_series or len(names) > _MOST_COLUMNS:
+        return []
+    cells = {cell for row in below for cell in row if cell}
+    if not cells.isdisjoint(names):
         return []
     values = [{row[at] for row in below if len(row) > at} - {""} for at in range(len(names))]
     found = []

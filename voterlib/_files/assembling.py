@@ -28,6 +28,9 @@ class Rows(NamedTuple):
         keys |= self.heads
         return keys
 
+    def has_repeats(self) -> bool:
+        return not np.diff(np.sort(self.keys)).all()
+
     def picked(self, which: NDArray[Any]) -> "Rows":
         weights = None if self.weights is None else self.weights[which]
         return Rows(self.tails[which], self.heads[which], self.lines[which], weights)
@@ -97,14 +100,14 @@ def _weights(listing: Listing) -> Floats | None:
 
 def _distinct(rows: Rows) -> tuple[NDArray[Any], NDArray[Any], Floats | None]:
     """The ends and the weight of each ordered pair's first row."""
-    has_repeats = not np.diff(np.sort(rows.keys)).all()
-    first = rows.picked(np.unique(rows.keys, return_index=True)[1]) if has_repeats else rows
-    return first.tails, first.heads, first.weights
+    if rows.has_repeats():
+        rows = rows.picked(np.unique(rows.keys, return_index=True)[1])
+    return rows.tails, rows.heads, rows.weights
 
 
 def _added_up(listing: Listing, rows: Rows) -> Rows:
     """A sparse matrix sums the entries of one cell, which in a pattern are each 1."""
-    if np.diff(np.sort(rows.keys)).all():
+    if not rows.has_repeats():
         return rows
     bare = "once" if listing.has_weights else "count"
     return _merged(listing, rows, bare if rows.weights is None else "sum")[0]

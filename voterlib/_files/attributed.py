@@ -18,7 +18,6 @@ class AttributedGraph:
         self._met: dict[str, int] = {}  # id to position
         self._names: dict[str, str] = {}  # of the declared nodes, by id
         self._node_attributes: dict[str, None] = {}
-        self._names_are_unused = False
         # Every value of an attribute that may hold the weights, and the first few of the others.
         self._values: dict[str, dict[int, str]] = {}
         self._is_kept: dict[str, bool] = {}
@@ -41,7 +40,7 @@ class AttributedGraph:
         elif label is not None:
             name = (name or usual) if label else None
         elif not name and usual not in (None, "", key) and re.fullmatch(r"n?[\d.]+", key):
-            self._names_are_unused = True
+            self.listing.names_are_unused = True
         self._names[key] = name or key
         self.place(key)
 
@@ -75,7 +74,6 @@ class AttributedGraph:
                 raise self.source.error(line, f"no node has the id {shown(key)}. Declare it.")
         self._check_label()
         listing.name_nodes([self._names[key] for key in self._met], list(self._met))
-        listing.names_are_unused = self._names_are_unused
         samples = {name: [value] for name, value in defaults.items()}
         samples |= {name: [*column.values()][:SAMPLED] for name, column in self._values.items()}
         if name := weight_name(self.source, listing.options, samples):

@@ -35,7 +35,6 @@ def read_edge_list(listing: Listing, table: Table, konect: Konect | None) -> Non
     in_braces = layout.sample[0][1][-1].startswith("{") and layout.separator == " "
     weight = layout.width - 1 if in_braces else layout.weight_column(third=bool(konect))
     way_column, (tail, head) = _way_column(layout), layout.ends
-    listing.point_is_sure = layout.separator != ";"
     any_width = options.columns is not None
     # Where no cell holds a space, a space typed for a tab can only be a separator.
     spaces_too = layout.separator == "\t" and not any(" " in "".join(r) for _, r in layout.sample)

@@ -79,4 +79,4 @@ def _recognised(source: Source) -> str | None:
     for name, opening in _FOREIGN.items():
         if re.match(opening, source.text, re.I):
             raise source.error(1, f"this is {name}. Use an edge list, GraphML, GML or Pajek file.")
-    return _SUFFIXES.get(source.suffix, "graph6" if is_graph6(source.text) else None)
+    return _SUFFIXES.get(source.suffix) or ("graph6" if is_graph6(source.text) else None)

@@ -65,6 +65,7 @@ class Source:
 
     def load(self, data: bytes, encoding: str | None) -> None:
         """Decode the unpacked bytes."""
+        encoding = "utf-8" if self.is_sheet else encoding
         text = self._decode(data, encoding).removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
         for variant, plain in _LOOKALIKES.items():
             if variant[0] in text:  # one character is found far sooner than several

@@ -39,7 +39,7 @@ def open_source(path: str, options: Options) -> Source:
         if _is_small_zip(data):  # each choice unpacks it again
             question.reopen = lambda chosen: _reopened(path, data, chosen)
         raise
-    source.load(data, "utf-8" if source.is_sheet else options.encoding)
+    source.load(data, options.encoding)
     return source
 
 
@@ -53,7 +53,7 @@ def _is_small_zip(data: bytes) -> bool:
 def _reopened(path: str, data: bytes, options: Options) -> Source:
     source = Source(path, quiet=True)
     data = _unpacked(source, data, options)
-    source.load(data, "utf-8" if source.is_sheet else options.encoding)
+    source.load(data, options.encoding)
     return source.sample()
 
 

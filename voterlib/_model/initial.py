@@ -63,6 +63,8 @@ def parse_initial(network: Network, initial: object) -> Start:
 
 
 def _is_label(network: Network, value: str | tuple[Any, ...]) -> bool:
+    if isinstance(network.nodes, range) and isinstance(value, str | tuple):
+        return False  # a range holds only ints, and looking would index them all
     try:
         positions_of(network, [value])
     except (ValueError, TypeError):  # a tuple may hold what cannot be hashed
