@@ -7,8 +7,9 @@ PYTHON ?= python3
 NEWEST_PYTHON ?= python3.13
 PORT ?= 8000
 
-# Only the command line may set VENV: a variable of that name in the shell means something else.
+# Only the command line may set these: a variable of that name in the shell means something else.
 VENV = .venv
+SET =
 PY := "$(VENV)/bin/python"
 OWN_VENV := $(filter .venv,$(VENV))
 TOOLS := $(if $(OWN_VENV),.venv/.tools)
@@ -35,8 +36,9 @@ test: $(TOOLS) ## test the library and the book's tools, then every notebook's s
 	$(PY) -m pytest tests/book
 	$(PY) -m pytest --nbval --nbval-current-env book -n auto --dist loadfile --no-loadscope-reorder
 
-figure: $(TOOLS) ## regenerate one of the paper's figures: make figure N=6
-	$(PY) scripts/notebooks.py figure "$(N)"
+figure: export FIGURE_SETTINGS = $(value SET)
+figure: $(TOOLS) ## regenerate one of the paper's figures: make figure N=6 SET="graphs=10 seed=2"
+	$(PY) scripts/notebooks.py figure "$(N)" --set="$$FIGURE_SETTINGS"
 
 serve: $(SITE) $(TOOLS) ## read the built site at http://127.0.0.1:8000
 	$(PY) -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html

@@ -3,7 +3,7 @@ author: the voterlib contributors
 copyright: "2026"
 
 # The one place for the repository's address. Once it is set, every page links to the source and
-# every notebook gets a Binder button.
+# every notebook gets Binder and Colab buttons. Then run make refresh: see CONTRIBUTING.md.
 repository:
   url: ""
   branch: main
@@ -38,8 +38,11 @@ sphinx:
     _ext.companion: book
     _ext.docstrings: book
     _ext.execution: book
+    _ext.folds: book
     _ext.prose: book
+    _ext.rerun: book
     _ext.scorecard: book
+    _ext.summaries: book
   recursive_update: true
   config:
     include_patterns: ["book/*.md", "book/*.ipynb"]

@@ -16,6 +16,33 @@ FLAGS = ["--disable-background-networking", "--disable-component-update", "--dis
 MATHS_ERRORS = "mjx-merror, mjx-mtext[style*='red']"
 UNFOLD = "document.querySelectorAll('article details').forEach(fold => fold.open = true)"
 
+# A careful reader's pace, over what is not folded, up to the exercises.
+MAIN_LINE = """() => {
+    const article = document.querySelector("article.bd-article");
+    const end = article.querySelector("#exercises");
+    const before = node =>
+        !end || end.compareDocumentPosition(node) & Node.DOCUMENT_POSITION_PRECEDING;
+    const shown = node => before(node) && node.checkVisibility();
+    const all = selector => [...article.querySelectorAll(selector)].filter(shown);
+    const texts = document.createTreeWalker(article, NodeFilter.SHOW_TEXT);
+    let words = all("span.math").length;
+    while (texts.nextNode()) {
+        const parent = texts.currentNode.parentElement;
+        if (shown(parent) && !parent.closest("pre, .math, .headerlink, form"))
+            words += (texts.currentNode.data.match(/\\S*\\w\\S*/g) ?? []).length;
+    }
+    const code = all("pre").flatMap(block => block.textContent.split("\\n"));
+    const lines = code.filter(line => line.trim()).length;
+    const [equations, pictures] = [all("div.math").length, all("figure, form").length];
+    const box = node => node.getBoundingClientRect();
+    return {
+        words, equations, pictures, lines,
+        minutes: words / 200 + (15 * equations + 20 * pictures + 3 * lines) / 60,
+        screens: ((end ? box(end).top : box(article).bottom) + scrollY) / 900,
+        opening: (all(".opening").map(box)[0]?.bottom ?? NaN) + scrollY,
+    };
+}"""
+
 
 class _QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, format: str, *args: object) -> None:

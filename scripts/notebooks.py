@@ -3,40 +3,53 @@
 import argparse
 import base64
 import hashlib
-import os
-import re
 import sys
 from collections import Counter
 from pathlib import Path
 
 import nbformat
+import yaml
 from nbformat import NotebookNode
-from nbformat.v4 import new_raw_cell
+from nbformat.v4 import new_code_cell
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "book"))
 from _ext.chapters import BOOK, execute
+from _ext.recipes import tags
+from figure import regenerate
 
 README_FIGURE = BOOK / "fig-result.png"  # a copy of the figure with that label
+INSTALL = """\
+# Away from the book's own environment, as in Colab, this installs what is missing.
+from importlib.util import find_spec
+
+if not (find_spec("voterlib") and find_spec("booktools")):
+    {}
+if not (find_spec("matplotlib") and find_spec("sympy")):
+    %pip install --quiet matplotlib sympy"""
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3", "file_extension": ".py"},
 }
 
 
-def tags(cell: NotebookNode) -> list[str]:
-    return list(cell.metadata.get("tags", []))
-
-
-def figure_cells(notebook: NotebookNode, number: str) -> list[NotebookNode]:
-    """The cells that one of the paper's figures needs: none if it is in another notebook."""
-    wanted = re.compile(f"fig-{re.escape(number)}[a-z]?")
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    own = [cell for cell in code if any(map(wanted.fullmatch, tags(cell)))]
-    return [cell for cell in code if cell in own or "setup" in tags(cell)] if own else []
-
-
 def read_all() -> dict[str, NotebookNode]:
     return {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
+
+
+def install_cell() -> NotebookNode:
+    """Colab opens a notebook alone, so the notebook must know where the package is."""
+    config = yaml.safe_load((BOOK.parent / "_config.yml").read_text(encoding="utf-8"))
+    if address := config["repository"]["url"].rstrip("/"):
+        get = f'%pip install --quiet "git+{address}@{config["repository"]["branch"]}"'
+    else:
+        get = 'raise ImportError("First run `pip install .` in a clone of the book\'s source.")'
+    return new_code_cell(INSTALL.format(get), metadata={"tags": ["install", "remove-cell"]})
+
+
+def put_install_cell(notebook: NotebookNode) -> None:
+    cells = notebook.cells = [cell for cell in notebook.cells if "install" not in tags(cell)]
+    first = next((i for i, cell in enumerate(cells) if cell.cell_type == "code"), len(cells))
+    cells.insert(first, install_cell())
 
 
 def store(name: str, notebook: NotebookNode) -> None:
@@ -49,7 +62,7 @@ def store(name: str, notebook: NotebookNode) -> None:
         cell.metadata = nbformat.from_dict(
             {key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb")}
         )
-        if "remove-input" in tags(cell):
+        if {"remove-input", "install"} & set(tags(cell)):
             cell.metadata["jupyter"] = {"source_hidden": True}  # JupyterLab's way to fold it
     nbformat.write(notebook, BOOK / f"{name}.ipynb")
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
@@ -62,6 +75,8 @@ def refresh(pages: list[str]) -> None:
     if unknown := [page for page in pages if page not in known]:
         sys.exit(f"No notebook {unknown[0]!r} in book/. There are: {', '.join(known)}")
     notebooks = {page: known[page] for page in pages or known}
+    for notebook in notebooks.values():
+        put_install_cell(notebook)
     failures = execute(notebooks)
     for name in notebooks.keys() - failures:
         store(name, notebooks[name])
@@ -69,29 +84,16 @@ def refresh(pages: list[str]) -> None:
         sys.exit(f"Left unchanged: {'; '.join(failures.values())}.")
 
 
-def regenerate(number: str) -> None:
-    drawing = {}
-    for name, notebook in read_all().items():
-        if needed := figure_cells(notebook, number):
-            # Blank cells are not run, and keep the others' numbers for messages.
-            notebook.cells = [cell if cell in needed else new_raw_cell() for cell in notebook.cells]
-            drawing[name] = notebook
-    if not drawing:
-        sys.exit(f"No notebook draws figure {number!r}. The paper has 1 to 9: try make figure N=6")
-    if failures := execute(drawing):
-        sys.exit(f"Figure {number} is not complete: {'; '.join(failures.values())}.")
-    for file in sorted((BOOK.parent / "_build" / "figures").glob(f"fig-{number}*")):
-        print(os.path.relpath(file))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("refresh").add_argument("pages", nargs="*", help="default: all")
-    commands.add_parser("figure").add_argument("number", help="the paper's figure, 1 to 9")
+    figure = commands.add_parser("figure")
+    figure.add_argument("number", help="the paper's figure, 1 to 9, or a panel such as 4b")
+    figure.add_argument("--set", default="", help='other parameters, such as "graphs=10 seed=2"')
     arguments = parser.parse_args()
     if arguments.command == "figure":
-        regenerate(arguments.number)
+        regenerate(read_all(), arguments.number, arguments.set)
     else:
         refresh([Path(page).stem for page in arguments.pages])
 

@@ -13,11 +13,15 @@ from pathlib import Path
 
 import yaml
 
-from browser import MATHS_ERRORS, UNFOLD, chromium, serve, visit
+from browser import MAIN_LINE, MATHS_ERRORS, UNFOLD, chromium, serve, visit
 
 ROOT = Path(__file__).resolve().parents[1]
-GATHERING_PAGES = {"index", "scorecard", "paper_map"}
+GATHERING_PAGES = {"index", "tour", "scorecard", "paper_map"}
 SLICE_HEIGHT = 1500
+MEASURES = (
+    "Main line: {minutes:.1f} minutes and {screens:.1f} screens, with {words} words, {equations} "
+    "equations, {pictures} pictures and {lines} lines of code. Opening: {opening:.0f} px."
+)
 
 
 def build(folder: Path, *, only: str | None) -> Path:
@@ -62,6 +66,7 @@ def photograph(site: Path, name: str, folder: Path, options: argparse.Namespace)
             color_scheme="dark" if options.dark else "light",
         )
         visit(page, f"{address}/book/{name}.html")
+        print(MEASURES.format(**page.evaluate(MAIN_LINE)))
         if options.unfold:
             page.evaluate(UNFOLD)
         for error in page.locator(MATHS_ERRORS).all():

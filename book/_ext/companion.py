@@ -1,49 +1,26 @@
-"""Sphinx extension: set the notebooks' figures and claims, and gather them on other pages.
+"""Sphinx extension: set the notebooks' figures, claims and equations.
 
 `booktools` leaves a record in the metadata of each such output. Here the record becomes a figure or
-a verdict box, and is kept for the ``{scorecard}`` and ``{gallery}`` directives.
+a verdict box, and is kept for the pages that gather them.
 """
 
-import json
-import os
 import re
 from typing import Any
 
 from docutils import nodes
 from myst_nb.core.render import MimeData, NbElementRenderer, load_mime_renders
-from sphinx import addnodes
 from sphinx.application import Sphinx
-from sphinx.config import Config
 from sphinx.util import logging
 
-from booktools import figures
-
-from . import scorecard
-from .gathering import Fill, Gather, Record, keep, records
+from . import rerun, scorecard
+from .gathering import Record, keep
 
 logger = logging.getLogger(__name__)
 
-FOLDS = {"solution": "the solution", "algebra": "the SymPy check"}
 # Centring an equation pads it on the left by the width of its tag, which a phone cannot spare.
 NARROW_MATHS = (
     "if (innerWidth <= 600 && window.MathJax) MathJax.chtml = {displayAlign: 'left'};"
 )
-
-
-def fold_tagged_cells(app: Sphinx, docname: str, source: list[str]) -> None:
-    """Fold the cells tagged as in `FOLDS`, each under its own prompt."""
-    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
-        return
-    notebook = json.loads(source[0])
-    for cell in notebook["cells"]:
-        tags = cell["metadata"].get("tags", [])
-        for tag in FOLDS.keys() & tags:
-            tags.append("hide-cell")
-            cell["metadata"]["mystnb"] = {
-                "code_prompt_show": f"Show {FOLDS[tag]}",
-                "code_prompt_hide": f"Hide {FOLDS[tag]}",
-            }
-    source[0] = json.dumps(notebook)
 
 
 def glue_across_pages(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -121,22 +98,8 @@ class Output:
             "", image, self.parse(self.record["caption"], nodes.caption())
         )
         if title:
-            figure += nodes.legend("", self.downloads(label))
+            figure += rerun.recipe(self.env, label)
         return self.register(figure, label, title or "the figure")
-
-    def downloads(self, label: str) -> nodes.paragraph:
-        line = nodes.paragraph(classes=["figure-downloads"])
-        for suffix in ("pdf", "png", "csv"):
-            path = figures.FOLDER / f"{label}.{suffix}"
-            # Stored outputs come without the files, which only an execution writes.
-            if path.exists() or self.env.config.nb_execution_mode != "off":
-                target = "/" + os.path.relpath(path, self.env.srcdir).replace(
-                    os.sep, "/"
-                )
-                text = nodes.inline("", suffix.upper())
-                line += addnodes.download_reference("", "", text, reftarget=target)
-        line += nodes.literal("", f"make figure N={label.removeprefix('fig-')}")
-        return line
 
     def verdict(self) -> nodes.Element:
         record = self.record
@@ -148,37 +111,6 @@ class Output:
             cases = self.parse(record["table"], nodes.container(), inline=False)
             box = scorecard.claim_box(record, cases)
         return self.register(box, f"{record['kind']}-{record['key']}", record["where"])
-
-
-class FillGallery(Fill):
-    def gallery(self) -> list[nodes.Element]:
-        cards = nodes.container(classes=["gallery"])
-        found = [
-            (page, figure)
-            for page, figure in records(self.env, "figure")
-            if figure["title"]
-        ]
-        for docname, figure in sorted(found, key=lambda item: item[1]["label"]):
-            stored = figure["image"]
-            image = nodes.image(
-                uri=stored["uri"], candidates=stored["candidates"], alt=stored["alt"]
-            )
-            title = nodes.strong("", figure["title"])
-            chapter = nodes.inline("", self.env.titles[docname].astext())
-            cards += nodes.paragraph(
-                "", "", self.reference(docname, figure["label"], image, title, chapter)
-            )
-        return [cards]
-
-
-def link_repository(app: Sphinx, config: Config) -> None:
-    """Turn on the buttons that need the repository's address, if _config.yml gives one."""
-    options = config.html_theme_options
-    if options.get("repository_url"):
-        options.update(use_repository_button=True, use_issues_button=True)
-        options["launch_buttons"].update(
-            binderhub_url="https://mybinder.org", notebook_interface="jupyterlab"
-        )
 
 
 def add_live_model(app: Sphinx, page: str, *_: object) -> None:
@@ -202,14 +134,10 @@ def drop_thebe(
 def setup(app: Sphinx) -> dict[str, Any]:
     # MyST-NB finds renderers through entry points, which a local extension cannot declare.
     load_mime_renders().append(Output)
-    app.connect("config-inited", link_repository)
     app.connect("html-page-context", add_live_model)
     app.connect("html-page-context", drop_thebe)
     app.connect("doctree-read", keep_tags_outermost)
     app.connect("doctree-read", label_equations)
-    app.connect("source-read", fold_tagged_cells)
     app.connect("source-read", glue_across_pages)
-    app.add_directive("gallery", Gather)
     app.add_js_file(None, body=NARROW_MATHS, priority=900)
-    app.add_post_transform(FillGallery)
     return {"parallel_read_safe": False}

@@ -35,14 +35,17 @@ class Gather(SphinxDirective):
 
 
 class Fill(SphinxPostTransform):
-    """Replaces each stand-in for which a subclass has a method of the directive's name."""
+    """Replaces each stand-in for which a subclass has a method of the directive's name.
+
+    The method gets the directive's arguments, and then the nodes of its content.
+    """
 
     default_priority = 5  # before references are resolved
 
     def run(self, **kwargs: Any) -> None:
         for node in list(self.document.findall(gathered)):
             if fill := getattr(self, node["what"], None):
-                node.replace_self(fill(*node["arguments"]))
+                node.replace_self(fill(*node["arguments"], *node.children))
 
     def reference(
         self, docname: str, anchor: str, *content: nodes.Node

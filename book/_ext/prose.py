@@ -30,6 +30,8 @@ def _admonition(match: re.Match[str]) -> str:
 _FORMS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r'^<a id="([\w-]+)"></a>\n': r"(\1)=",
     r"^<!-- (main-results|gallery) -->$": "```{\\1}\n```",
+    r"^<!-- opening -->\n((?s:.*?))\n<!-- end -->$": "```{opening}\n\\1\n```",
+    r"^<!-- fold: (.+) -->$": "```{fold} \\1\n```",
     r"^> \*\*(Note|Warning)\.\*\* (.*(?:\n>.*)*)": _admonition,
     rf"{_TEXT}\(references\.md#(\w+)\)": _citation,
     r"\[`([\w.]+)`\]\(api\.md#([\w.]+)\)": r"{py:obj}`\1 <\2>`",

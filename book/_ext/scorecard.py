@@ -85,19 +85,14 @@ def claim_box(claim: Record, cases: nodes.Element) -> nodes.container:
     head = _head(claim, qualifier(claim), f"standard: {standard(claim)}")
     if claim["erratum"].children:
         head.insert(-1, claim["erratum"].deepcopy())
-    summary = (
-        "Show the case"
-        if len(list(cases.findall(nodes.row))) == 2
-        else "Show all cases"
-    )
     return nodes.container(
         "",
         head,
         *line(claim["text"]),
+        *aside(claim["note"]),
+        nodes.raw("", "<details><summary>Show the evidence</summary>", format="html"),
         *aside(claim["quantity"], ". Rival: ", claim["rival"], "."),
         nodes.container("", *worst_case(claim), classes=["claim-numbers"]),
-        *aside(claim["note"]),
-        nodes.raw("", f"<details><summary>{summary}</summary>", format="html"),
         cases,
         nodes.raw("", "</details>", format="html"),
         classes=["claim"],

@@ -9,7 +9,7 @@ from ._values import mean_and_error
 from .checks import assert_close, showing
 from .claims import claim, main_result
 from .ensembles import Average, ensemble, side_by_side
-from .figures import show_figure
+from .figures import parameters, show_figure
 from .power_laws import limit_powers, power_law_network, rewired
 from .style import (
     COLORS,
@@ -50,6 +50,7 @@ __all__ = [
     "mean_and_error",
     "measured",
     "number",
+    "parameters",
     "power_law_network",
     "powers",
     "rewired",

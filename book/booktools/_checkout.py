@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+IN_CHECKOUT = (ROOT / "_toc.yml").exists()  # and not installed with the package
 
 
 def use_own_library() -> None:

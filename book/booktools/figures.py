@@ -3,9 +3,11 @@
 import base64
 import csv
 import io
+import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -15,10 +17,13 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from ._checkout import IN_CHECKOUT, ROOT
 from ._values import value_and_error
 from .text import show_markdown
 
-FOLDER = Path(__file__).resolve().parents[2] / "_build" / "figures"
+FOLDER_VARIABLE = "BOOKTOOLS_FIGURES"
+_OWN_FOLDER = ROOT / "_build" / "figures" if IN_CHECKOUT else "figures"
+FOLDER = Path(os.environ.get(FOLDER_VARIABLE) or _OWN_FOLDER)
 PAPER_LABEL = re.compile(r"fig-([1-9])([a-z]?)")
 _PAGE_DPI = 200
 _PIXELS_PER_INCH = (
@@ -26,6 +31,15 @@ _PIXELS_PER_INCH = (
 )
 
 Columns = Mapping[str, Any]
+
+
+def parameters(**defaults: Any) -> SimpleNamespace:
+    """What `make figure SET=...` may change, as attributes.
+
+    Each default is written out, as a number, a word or a list of them, with a comment that says
+    what it is: the command reads both from the source.
+    """
+    return SimpleNamespace(**defaults)
 
 
 def show_figure(

@@ -11,7 +11,8 @@ from cell_names import clashes
 from stored import NOTEBOOKS, code, outputs, records
 
 from _ext.chapters import LONGEST_FIRST, execute
-from notebooks import BOOK, figure_cells
+from _ext.recipes import figure_cells, tags
+from notebooks import BOOK
 
 each_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 
@@ -114,7 +115,8 @@ def test_links_lead_to_the_right_file_in_jupyter(name):
 def test_a_name_that_passes_between_cells_is_bound_in_only_one(name):
     """Otherwise a cell that is run again would see a later cell's value."""
     cells = enumerate(NOTEBOOKS[name].cells, start=1)
-    assert clashes({n: cell.source for n, cell in cells if cell.cell_type == "code"}) == {}
+    python = {n: c.source for n, c in cells if c.cell_type == "code" and "install" not in tags(c)}
+    assert clashes(python) == {}
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,9 @@ expect.set_options(timeout=30_000)  # for a busy machine
 
 
 def pytest_generate_tests(metafunc):
+    if "chapter" in metafunc.fixturenames:
+        names = {source.stem for source in ROOT.glob("book/*.ipynb")} - {"index", "guide"}
+        metafunc.parametrize("chapter", sorted(names))
     if "name" in metafunc.fixturenames:
         sources = [*ROOT.glob("book/*.md"), *ROOT.glob("book/*.ipynb")]
         metafunc.parametrize("name", sorted(source.stem for source in sources))

@@ -1,9 +1,8 @@
 import csv
-import functools
 import re
 from urllib.parse import unquote, urlsplit
 
-from bs4 import BeautifulSoup
+from built import parse
 from playwright.sync_api import expect
 
 import voterlib
@@ -18,11 +17,6 @@ CUT_OFF_AT_THE_LEFT = """blocks => blocks.filter(block => {
     const left = node => node.getBoundingClientRect().left;
     return left(block.querySelector("mjx-c")) < left(block) - 2;
 }).map(block => block.textContent)"""
-
-
-@functools.cache
-def parse(path):
-    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
 def test_page_renders_on_a_phone(new_page, address, name):

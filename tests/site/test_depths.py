@@ -1,0 +1,32 @@
+"""The book can be read at three depths: the tour, a chapter's opening, and its main line."""
+
+from pathlib import Path
+
+from built import parse
+
+from browser import MAIN_LINE, visit
+
+LINES = Path(__file__).with_name("addresses.txt").read_text(encoding="utf-8").splitlines()[1:]
+ADDRESSES = {page: places.split() for page, _, places in (line.partition(":") for line in LINES)}
+
+
+def test_a_chapter_opens_on_one_screen_and_reads_in_a_quarter_of_an_hour(
+    new_page, address, chapter
+):
+    page = new_page()
+    visit(page, f"{address}/book/{chapter}.html")
+    found = page.evaluate(MAIN_LINE)
+    assert page.locator(".opening img").count() == 1
+    assert page.locator(".opening .verdict").count() or not page.locator("div.claim").count()
+    assert found["opening"] <= page.viewport_size["height"]
+    assert found["minutes"] <= 16
+
+
+def test_old_addresses_still_lead_somewhere(site, name):
+    assert name in ADDRESSES, "add the page to addresses.txt"
+    page = parse(site / "book" / f"{name}.html")
+    assert [place for place in ADDRESSES[name] if not page.find(id=place)] == []
+
+
+def test_no_published_page_is_gone(site):
+    assert [name for name in ADDRESSES if not (site / "book" / f"{name}.html").exists()] == []
