@@ -9,7 +9,15 @@ from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-GREEK = {"alpha": "α", "mu": "μ", "nu": "ν", "omega": "ω", "rho": "ρ", "tau": "τ"}
+GREEK = {
+    "alpha": "α",
+    "mu": "μ",
+    "nu": "ν",
+    "omega": "ω",
+    "pi": "π",
+    "rho": "ρ",
+    "tau": "τ",
+}
 # Code and the names of fields match first, and are left as they are.
 SYMBOL = re.compile(
     r"(?P<code>``.*?``|`.*?`|^:[^:]+:)"

@@ -36,7 +36,9 @@ class NetworkWarning(VoterlibWarning):
 
 @public_in("voterlib")
 class EffortWarning(VoterlibWarning):
-    """Sampling stopped at a limit on time or effort, short of its goal. The error bar still holds.
+    """Sampling stopped at a limit on time or effort, short of its goal.
+
+    The error bar still holds, or is infinite if long runs were cut off.
 
     Examples
     --------

@@ -1,10 +1,11 @@
 """Answers from the Markov chain itself, with no sampling and no mean-field approximation.
 
-Any network of up to 24 nodes, zealots aside, is solved over all its 2^N states. Complete graphs and
-stars (up to 2 x 10^6 and 10^6 nodes) and complete bipartite graphs (up to about 1,000 by 1,000) are
-recognised, however they were built, and solved over the counts of 1s. A `Process` keeps its
-solutions, so asking again from another initial state costs almost nothing. On a hierarchy only the
-root decides who wins, so for probabilities and the two sizes the limits apply to the root alone.
+Any network of up to 24 nodes, zealots aside, is solved over all its 2^N states. Under death-birth
+with both selection and noise, the limit is 13. Complete graphs and stars (up to 2 x 10^6 and 10^6
+nodes) and complete bipartite graphs (up to about 1,000 by 1,000) are recognised, however they were
+built, and solved over the counts of 1s. A `Process` keeps its solutions, so asking again from
+another initial state costs almost nothing. On a hierarchy only the root decides who wins, so for
+probabilities and the two sizes the limits apply to the root alone.
 
 Meeting times, and the two sizes that follow from them, need only the pairs of nodes. They reach
 any network whose pairs fit in memory: 10,000 nodes take 2.4 GB.
@@ -48,8 +49,8 @@ def fixation_probability(process: Process, initial: Initial) -> float:
     ----------
     process : Process
     initial : set, dict, boolean array, float or "random_mutant"
-        The nodes that start in state 1. A float is each node's chance to, and "random_mutant"
-        is one uniformly placed 1; the answer is averaged over both.
+        The nodes that start in state 1. A float is each node's chance to be 1, and
+        "random_mutant" is one uniformly placed 1; the answer is then an average over starts.
 
     Raises
     ------
@@ -134,7 +135,8 @@ def meeting_times(
     """m(x, y), the mean time until walkers from x and y meet, in the order of ``network.nodes``.
 
     A walker follows a node's ancestry: it jumps from x to y at the rate c(x, y) at which x copies
-    y without selection. So the fitness plays no part. See :doc:`repair`.
+    y without selection. So fitness and noise play no part, and zealots are refused. See
+    :doc:`repair`.
 
     Parameters
     ----------

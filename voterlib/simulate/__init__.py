@@ -1,6 +1,6 @@
 """Forward Monte Carlo: run the process, again and again.
 
-This engine answers every question for every process, at a cost of about N times the consensus
+This engine takes every process (:ref:`guide-engines`), at a cost of about N times the consensus
 time for each run. Where it pays, a mean is taken over runs made 256 at a time, in lanes. Where
 nearly all updates would change nothing, a run skips them and keeps the clock exact. The options
 that all sampling functions share are explained in :doc:`guide`.
@@ -166,7 +166,7 @@ def consensus_time(
     clock : {"time", "updates"}
         The paper's time, in which N neutral updates are one unit and selection runs in the
         continuous time of Sec. VI; or the count of elementary updates, idle ones included.
-        See :ref:`guide-clocks`.
+        With noise, only the first. See :ref:`guide-clocks`.
 
     Warns
     -----
