@@ -1,7 +1,7 @@
 """What the notebooks share: one plot style, ensembles, figures, tables, checks and claims.
 
-Importing this package applies the style, and selects this checkout's voterlib. It is part of the
-book, not of voterlib.
+Importing this package applies the style, and selects this checkout's voterlib. It is installed with
+voterlib so that a chapter runs anywhere, but it is part of the book, and no stable interface.
 """
 
 from . import _checkout  # noqa: F401

@@ -143,6 +143,7 @@ def main_result(
     show_markdown(
         _quoted(
             [
+                f'<a id="result-{key}"></a>'
                 f"**Main result, {where}: {verdict}.** {record['text']}",
                 *[*record.values()][1:],
             ]
