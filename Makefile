@@ -13,14 +13,16 @@ SET =
 PY := "$(VENV)/bin/python"
 OWN_VENV := $(filter .venv,$(VENV))
 TOOLS := $(if $(OWN_VENV),.venv/.tools)
-PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile
 SITE := _build/html/index.html
+REBUILD_IF_STALE = @test -z "$$(find book voterlib benchmarks/results _config.yml _toc.yml -type f \
+	-newer $(SITE) ! -path '*/__pycache__/*' ! -path '*/.*')" || $(MAKE) book
 # An environment records its own path and the checkout's. After a move or a copy, both are wrong.
 ELSEWHERE := $(shell test -d .venv && test "$$(cat .venv/.home 2> /dev/null)" != "$$(pwd -P)" && echo yes)
 AGAIN := $(if $(ELSEWHERE),--force-reinstall pip)
 
 .NOTPARALLEL:
-.PHONY: help install book test figure refresh preview serve lab lint verify bench \
+.PHONY: help install book pdf test figure refresh preview serve lab lint verify bench \
 	check-site check-install check-newest check-conda clean always
 
 help:
@@ -30,6 +32,12 @@ book: $(TOOLS) ## run every notebook, regenerate every figure and build the site
 	rm -rf _build
 	"$(VENV)/bin/jupyter-book" build . --warningiserror --nitpick --keep-going
 	@echo "Open $(CURDIR)/$(SITE) in a browser, or run: make serve"
+
+pdf: $(TOOLS) ## typeset the book as one PDF, and link the site to it; needs Chromium
+	@$(PY) scripts/browser.py
+	@test -f $(SITE) || $(MAKE) book
+	$(REBUILD_IF_STALE)
+	$(PY) scripts/pdf.py
 
 test: $(TOOLS) ## test the library and the book's tools, then every notebook's stored outputs
 	$(PY) -m pytest
@@ -66,8 +74,7 @@ bench: $(TOOLS) .venv-bench/.peers ## time voterlib beside its peers, for the Pe
 	$(PY) benchmarks/run.py $(ARGS)
 
 check-site: $(SITE) $(TOOLS) ## test the site in Chromium, building it if any source is newer
-	@test -z "$$(find book voterlib benchmarks/results _config.yml _toc.yml -type f -newer $(SITE) \
-		! -path '*/__pycache__/*' ! -path '*/.*')" || $(MAKE) book
+	$(REBUILD_IF_STALE)
 	$(PY) -m pytest tests/site
 
 check-install: $(TOOLS) ## try a wheel and a git install in new environments

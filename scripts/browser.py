@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,13 +61,18 @@ def serve(folder: Path) -> Iterator[str]:
             server.shutdown()
 
 
+def find_chromium() -> str:
+    """The browser named by $CHROMIUM, or else the first one on the path."""
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None) or sys.exit(
+        "Chromium was not found. Install it (on Debian: apt install chromium), or set CHROMIUM to "
+        "the path of Chromium or Chrome."
+    )
+
+
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    """Start the browser named by $CHROMIUM, or else the first one on the path."""
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        raise RuntimeError("Chromium was not found: install it, or set CHROMIUM to its path")
+    path = find_chromium()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
         try:
@@ -80,3 +86,7 @@ def visit(page: Page, url: str) -> None:
     page.goto(url)
     page.wait_for_function("window.MathJax?.startup?.promise !== undefined")
     page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => null)")
+
+
+if __name__ == "__main__":
+    find_chromium()  # so that `make pdf` fails before it builds the book, and not after

@@ -65,6 +65,7 @@ def photograph(site: Path, name: str, folder: Path, options: argparse.Namespace)
             viewport={"width": width, "height": 900},
             color_scheme="dark" if options.dark else "light",
         )
+        page.set_default_timeout(300_000)  # several previews may share the cores
         visit(page, f"{address}/book/{name}.html")
         print(MEASURES.format(**page.evaluate(MAIN_LINE)))
         if options.unfold:

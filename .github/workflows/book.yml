@@ -19,7 +19,7 @@ jobs:
       matrix:
         include:
           - {python: "3.11", targets: lint test}
-          - {python: "3.11", targets: book check-site, site: true}
+          - {python: "3.11", targets: book pdf check-site, site: true}
           - {python: "3.11", targets: check-install}
           - {python: "3.11", targets: check-conda}
           - {python: "3.13", targets: check-newest}
