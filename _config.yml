@@ -42,6 +42,7 @@ sphinx:
     _ext.prose: book
     _ext.rerun: book
     _ext.scorecard: book
+    _ext.search: book
     _ext.summaries: book
   recursive_update: true
   config:
@@ -67,6 +68,7 @@ sphinx:
       - ["py:class", "(?!voterlib\\.).*"]
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_scaled_image_link: false
     html_theme_options:
       navbar_persistent: []  # or the page has two search boxes and a dead sidebar button

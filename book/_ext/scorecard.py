@@ -1,5 +1,6 @@
 """Sphinx extension: the boxes that hold verdicts, and the tables that gather them."""
 
+import html
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -12,7 +13,8 @@ from sphinx.util.docutils import SphinxDirective
 
 from booktools import verdicts
 
-from .gathering import Fill, Gather, Record, gathered, records
+from .docstrings import GREEK
+from .gathering import Fill, Gather, Record, gathered, keep, records
 
 logger = logging.getLogger(__name__)
 
@@ -131,6 +133,12 @@ def _row(*cells: list[nodes.Element]) -> nodes.row:
     return nodes.row("", *(nodes.entry("", *cell) for cell in cells))
 
 
+def _without_tex(text: str) -> str:
+    """Near enough for a search result, where nothing is typeset."""
+    text = re.sub(r"\\([a-z]+)", lambda name: GREEK.get(name[1], ""), text)
+    return re.sub("[${}]", "", text)
+
+
 class PaperMap(SphinxDirective):
     """Each line is "number | what it is | what the book does with it"."""
 
@@ -141,7 +149,10 @@ class PaperMap(SphinxDirective):
         for text in self.content:
             number, subject, role = (part.strip() for part in text.split(" | "))
             parsed = self.parse_text_to_nodes(subject)[0].children
-            entries.append((number, nodes.inline("", "", *parsed), role))
+            label = f"{self.arguments[0]}-{re.sub('[()]', '', number)}"
+            entries.append((label, number, nodes.inline("", "", *parsed), role))
+            plain = html.escape(_without_tex(subject))
+            keep(self.env, {"kind": "subject", "label": label, "text": plain})
         return [gathered(what="paper_map", arguments=[self.arguments[0], entries])]
 
 
@@ -203,7 +214,7 @@ class FillScorecard(Fill):
         return self.table(columns, rows, "scorecard")
 
     def paper_map(
-        self, prefix: str, entries: Sequence[tuple[str, nodes.Element, str]]
+        self, prefix: str, entries: Sequence[tuple[str, str, nodes.Element, str]]
     ) -> list[nodes.Element]:
         pages: dict[str, str] = {}
         for docname, record in records(
@@ -211,8 +222,7 @@ class FillScorecard(Fill):
         ):
             pages.setdefault(record["label"], docname)
         claims, rows = list(records(self.env, "claim")), []
-        for number, subject, role in entries:
-            label = f"{prefix}-{re.sub('[()]', '', number)}"
+        for label, number, subject, role in entries:
             if label not in pages:
                 logger.warning(f"no chapter has {label}", location=self.env.docname)
                 continue

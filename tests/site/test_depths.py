@@ -22,6 +22,27 @@ def test_a_chapter_opens_on_one_screen_and_reads_in_a_quarter_of_an_hour(
     assert found["minutes"] <= 16
 
 
+def test_the_tour_has_every_main_result_in_six_pictures_and_no_code(new_page, address, site):
+    page = new_page()
+    visit(page, f"{address}/book/tour.html")
+    found = page.evaluate(MAIN_LINE)
+    assert (found["pictures"], found["lines"]) == (6, 0) and found["minutes"] <= 10
+
+    def verdicts(name, within):
+        links = parse(site / "book" / f"{name}.html").select(f"{within} a:has(.verdict)")
+        return {link["href"]: link.text for link in links}
+
+    assert verdicts("tour", "article") == verdicts("scorecard", "table.main-results") != {}
+
+
+def test_an_opening_shows_the_verdict_that_it_links_to(site, chapter):
+    page = parse(site / "book" / f"{chapter}.html")
+    for item in page.select(".opening li:has(.verdict)"):
+        box = page.find(id=item.select_one("a[href^='#claim-'], a[href^='#result-']")["href"][1:])
+        assert item.select_one(".verdict").text == box.select_one(".verdict").text
+    assert [figure["id"] for figure in page.select(".fold figure:has(.legend)")] == []
+
+
 def test_old_addresses_still_lead_somewhere(site, name):
     assert name in ADDRESSES, "add the page to addresses.txt"
     page = parse(site / "book" / f"{name}.html")

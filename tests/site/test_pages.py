@@ -1,11 +1,14 @@
 import csv
+import json
 import re
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote, urlencode, urlsplit
 
+import pytest
 from built import parse
 from playwright.sync_api import expect
 
 import voterlib
+from _ext.recipes import version
 from browser import MATHS_ERRORS, UNFOLD, visit
 
 PROSE = """() => {
@@ -13,6 +16,14 @@ PROSE = """() => {
     article.querySelectorAll("pre, code, script, .math").forEach(node => node.remove());
     return article.textContent;
 }"""
+INK = """() => {
+    const colour = getComputedStyle(document.querySelector("article p")).color;
+    return Math.max(...colour.match(/[0-9]+/g));
+}"""
+CLIPPED = """blocks => blocks.filter(block =>
+    block.scrollWidth > block.clientWidth + 1 ||
+    block.getBoundingClientRect().right > innerWidth + 1
+).map(block => block.textContent)"""
 CUT_OFF_AT_THE_LEFT = """blocks => blocks.filter(block => {
     const left = node => node.getBoundingClientRect().left;
     return left(block.querySelector("mjx-c")) < left(block) - 2;
@@ -60,10 +71,13 @@ def test_gallery_leads_to_each_figure_and_its_files(site):
     for link in links:
         page, label = link.split("#")
         downloads = parse(site / "book" / page).find(id=label).select("a.download")
-        pdf, png, table = (site / "book" / download["href"] for download in downloads)
+        table, source, pdf, png = (site / "book" / download["href"] for download in downloads)
         assert pdf.read_bytes().startswith(b"%PDF")
         assert png.read_bytes().startswith(b"\x89PNG")
         assert list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
+        assert f'"{label}"' in source.read_text(encoding="utf-8")
+        legend = parse(site / "book" / page).find(id=label).select_one(".legend").text
+        assert f"make figure N={label[4:]}" in legend and f"from {version()}" in legend
 
 
 def test_scorecard_has_every_claim_with_its_verdict(site):
@@ -116,6 +130,57 @@ def test_search_finds_fixation(new_page, address):
     page.locator("input[type=search]:visible").fill("fixation")
     page.keyboard.press("Enter")
     expect(page.locator("#search-results a[href*='selection.html']").first).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("query", "places"),
+    [
+        ("Eq. 54", ["heterogeneous.html#eq-54"]),
+        ("equation (5)", ["models.html#eq-5"]),
+        ("eq86", ["unified.html#eq-86"]),
+        ("Fig. 4(b)", ["two_cliques.html#fig-4b"]),
+        (
+            "figure 4",
+            ["bipartite.html#fig-4a", "two_cliques.html#fig-4b", "heterogeneous.html#fig-4c"],
+        ),
+        ("6", ["models.html#eq-6", "heterogeneous.html#fig-6"]),
+    ],
+)
+def test_search_finds_a_number(new_page, address, query, places):
+    page = new_page()
+    page.goto(f"{address}/search.html?{urlencode({'q': query})}")
+    expect(page.locator("#search-results")).to_contain_text("Search finished")
+    links = page.locator("#search-results li a")
+    assert [link.get_attribute("href") for link in links.all()] == [f"book/{p}" for p in places]
+
+
+def test_search_knows_every_equation_and_figure(site):
+    script = (site / "_static" / "places.js").read_text(encoding="utf-8")
+    places = json.loads(script[script.index("{") :].rstrip(";\n"))
+    assert len(places.keys() & {f"eq-{n}" for n in range(1, 87)}) == 86
+    assert {label[4] for label in places if re.match(r"fig-\d", label)} == set("123456789")
+    for label, (page, _) in places.items():
+        assert parse(site / f"{page}.html").find(id=label)
+
+
+def test_a_link_into_a_fold_opens_it(new_page, address, site):
+    label = parse(site / "book" / "heterogeneous.html").select(".fold div.claim")[-1]["id"]
+    page = new_page()
+    visit(page, f"{address}/book/heterogeneous.html#{label}")
+    expect(page.locator(f"#{label}")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("printed", ["guide", "files"])
+def test_a_page_prints_dark_on_white_with_all_of_its_code(new_page, address, printed):
+    page = new_page(color_scheme="dark")
+    visit(page, f"{address}/book/{printed}.html")
+    page.evaluate(UNFOLD)
+    page.set_viewport_size({"width": 640, "height": 800})  # A4, less its margins
+    page.emulate_media(media="print")
+    page.wait_for_function(f"({INK})() < 80")
+    assert page.locator("article pre").evaluate_all(CLIPPED) == []
+    page.emulate_media(media="screen")
+    page.wait_for_function(f"({INK})() > 160")
 
 
 def test_sidebar_opens_on_a_phone(new_page, address):
