@@ -14,6 +14,12 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from notebooks import BOOK
 
+ANSWER = """answer = 6 * 7
+fig6 = bt.parameters(
+    extra=0,  # is added to the answer
+)
+answer += fig6.extra
+print('It is', answer)"""
 FIGURE = """
 fig, ax = plt.subplots()
 bt.show_figure(fig, "fig-6", caption="Empty axes.", alt="Axes.", data={"x": [answer]})
@@ -88,7 +94,7 @@ def original(tmp_path_factory):
     cells = [
         new_markdown_cell(PAGE),
         new_code_cell(imports, metadata={"tags": ["setup"]}),
-        new_code_cell("answer = 6 * 7\nprint('It is', answer)", metadata={"tags": ["fig-6"]}),
+        new_code_cell(ANSWER, metadata={"tags": ["fig-6"]}),
         new_code_cell(FIGURE, metadata={"tags": ["fig-6"]}),
         new_code_cell(CLAIM),
     ]
@@ -109,7 +115,7 @@ def test_a_changed_digit_fails_make_test(book):
     result = make(book, "test")
     assert result.returncode != 0
     assert "It is 43" in result.stdout
-    assert "1 failed, 3 passed" in result.stdout  # the cells that were left alone
+    assert "1 failed, 4 passed" in result.stdout  # the cells that were left alone
 
 
 @pytest.fixture(scope="module")
@@ -120,15 +126,60 @@ def site(original, tmp_path_factory):
     config = yaml.safe_load((book / "_config.yml").read_text(encoding="utf-8"))
     config["repository"] = {"url": "https://github.com/OWNER/NAME", "branch": "main"}
     (book / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    shutil.copy(BOOK.parent / ".gitignore", book)
+    for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]):
+        assert run(book, *git, *command).returncode == 0
     result = make(book, "book")
     assert result.returncode == 0, result.stdout
     return book / "_build" / "html"
 
 
-def test_one_setting_turns_on_the_source_link_and_binder(site):
+def test_one_setting_turns_on_the_source_link_binder_and_colab(site):
     page = (site / "book" / "page.html").read_text(encoding="utf-8")
     assert 'href="https://github.com/OWNER/NAME"' in page
     assert "mybinder.org/v2/gh/OWNER/NAME/main?urlpath=lab/tree/book/page.ipynb" in page
+    assert "colab.research.google.com/github/OWNER/NAME/blob/main/book/page.ipynb" in page
+
+
+def test_a_figure_links_to_its_source_at_the_commit_that_built_it(site):
+    commit = run(site, "git", "rev-parse", "HEAD").stdout.strip()
+    page = BeautifulSoup((site / "book" / "page.html").read_text(encoding="utf-8"), "html.parser")
+    link = page.select_one(".legend a.external")
+    assert link["href"] == f"https://github.com/OWNER/NAME/blob/{commit}/book/page.ipynb"
+    assert link.text == f"from commit {commit[:7]}"
+    assert "extra=0: is added to the answer" in page.select_one(".legend").text
+
+
+def test_uncommitted_changes_and_a_missing_repository_are_owned_up_to(site, book):
+    ask = [sys.executable, "-c", "from _ext.recipes import version; print(version())"]
+    assert run(book / "book", *ask).stdout == "an unknown commit\n"
+    shutil.copytree(site.parents[1] / ".git", book / ".git")
+    assert run(book / "book", *ask).stdout.endswith(", with uncommitted changes\n")
+
+
+def test_other_parameters_leave_the_notebook_and_the_papers_figure_alone(book):
+    before, folder = (book / "book" / "page.ipynb").read_bytes(), book / "_build" / "figures"
+    result = make(book, "figure", "N=6", "SET=extra=8")
+    assert result.returncode == 0, result.stdout
+    assert (folder / "extra=8" / "fig-6.csv").read_text().split() == ["x", "50"]
+    assert (book / "book" / "page.ipynb").read_bytes() == before
+    assert not list(folder.glob("fig-6*"))
+    # Its source, run as a program, draws the same.
+    run(book, sys.executable, folder / "extra=8" / "fig-6.py", PYTHONPATH="book", MPLBACKEND="agg")
+    assert (folder / "fig-6.csv").read_text().split() == ["x", "50"]
+
+
+def test_settings_reach_the_script_as_typed(book):
+    result = make(book, "figure", "N=6", "SET=extra='$(HOME)`id`\"'")
+    assert "but got '$(HOME)`id`\"'" in result.stdout and result.returncode != 0
+
+
+def test_make_pdf_asks_for_chromium_before_it_builds_anything(book, tmp_path):
+    (tmp_path / "make").symlink_to(shutil.which("make"))
+    result = make(book, "pdf", PATH=str(tmp_path), CHROMIUM="none")
+    assert "set CHROMIUM" in result.stdout and result.returncode != 0
+    assert not (book / "_build").exists()
 
 
 def test_numbers_and_tagged_equations_reach_the_page_as_written(site):
@@ -150,7 +201,7 @@ def test_the_scorecard_comes_from_this_execution(site):
     page = (site / "book" / "page.html").read_text(encoding="utf-8")
     assert page.count("measured 48.5") == 2  # in the scorecard, and where the claim is made
     assert "42.5" not in page
-    assert len(list((site / "_downloads").glob("*/fig-6.*"))) == 3
+    assert len(list((site / "_downloads").glob("*/fig-6.*"))) == 4
 
 
 def test_a_cell_that_raises_fails_make_book(book):
@@ -158,14 +209,14 @@ def test_a_cell_that_raises_fails_make_book(book):
     result = make(book, "book")
     assert result.returncode != 0
     assert "ZeroDivisionError" in result.stdout
-    assert "page, cell 3 (answer = 6 / 0) failed" in result.stdout
+    assert "page, cell 4 (answer = 6 / 0) failed" in result.stdout
 
 
 def test_a_kernel_that_dies_names_its_cell(book):
     edit(book, "6 * 7", "__import__('os')._exit(1)")
     result = make(book, "refresh")
     assert result.returncode != 0
-    assert "Left unchanged: page, cell 3" in result.stdout
+    assert "Left unchanged: page, cell 4" in result.stdout
 
 
 def test_a_second_plain_build_sees_that_this_checkouts_library_broke(book):

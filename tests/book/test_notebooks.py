@@ -12,7 +12,7 @@ from stored import NOTEBOOKS, code, outputs, records
 
 from _ext.chapters import LONGEST_FIRST, execute
 from _ext.recipes import figure_cells, tags
-from notebooks import BOOK
+from notebooks import BOOK, install_cell
 
 each_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 
@@ -21,6 +21,12 @@ each_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 def test_was_run_from_top_to_bottom(name):
     counts = [cell.execution_count for cell in code(name)]
     assert counts == list(range(1, len(counts) + 1)), f"run: make refresh PAGE={name}"
+
+
+@each_notebook
+def test_the_first_cell_installs_from_the_repository_in_the_configuration(name):
+    """Otherwise the Colab button would open a notebook that cannot run."""
+    assert code(name)[0].source == install_cell().source, "run: make refresh"
 
 
 @each_notebook
