@@ -39,6 +39,7 @@ sphinx:
     _ext.docstrings: book
     _ext.execution: book
     _ext.folds: book
+    _ext.live: book
     _ext.prose: book
     _ext.rerun: book
     _ext.scorecard: book

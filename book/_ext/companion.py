@@ -113,12 +113,6 @@ class Output:
         return self.register(box, f"{record['kind']}-{record['key']}", record["where"])
 
 
-def add_live_model(app: Sphinx, page: str, *_: object) -> None:
-    if page == app.config.root_doc:
-        app.add_js_file("live-model.js", loading_method="defer")
-        app.add_css_file("live-model.css")
-
-
 def drop_thebe(
     app: Sphinx, page: str, template: str, context: Record, *_: object
 ) -> None:
@@ -134,7 +128,6 @@ def drop_thebe(
 def setup(app: Sphinx) -> dict[str, Any]:
     # MyST-NB finds renderers through entry points, which a local extension cannot declare.
     load_mime_renders().append(Output)
-    app.connect("html-page-context", add_live_model)
     app.connect("html-page-context", drop_thebe)
     app.connect("doctree-read", keep_tags_outermost)
     app.connect("doctree-read", label_equations)

@@ -10,6 +10,7 @@ from .checks import assert_close, showing
 from .claims import claim, main_result
 from .ensembles import Average, ensemble, side_by_side
 from .figures import parameters, show_figure
+from .live import show_live
 from .power_laws import limit_powers, power_law_network, rewired
 from .style import (
     COLORS,
@@ -57,6 +58,7 @@ __all__ = [
     "say",
     "shades",
     "show_figure",
+    "show_live",
     "showing",
     "side_by_side",
     "table",

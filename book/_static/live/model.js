@@ -2,6 +2,7 @@
 // A state is an integer whose bit x is the state of node x.
 (() => {
   "use strict";
+  const { range, count, each, prepare, stroke, Loop } = Live;
   const TRIALS = 1000;
   const TRIALS_MILLISECONDS = 2500;
   const UPDATES_PER_SECOND = 8;
@@ -9,27 +10,20 @@
   // ---- The model
 
   const has = (state, node) => (state >> node) & 1;
-  const pick = (list) => list[Math.floor(Math.random() * list.length)];
 
-  class Model {
-    constructor(graph, rule, fitness) {
-      this.rule = rule;
-      this.links = graph.links;
-      this.nodes = graph.positions.map((_, node) => node);
+  class Model extends Live.Process {
+    constructor({ positions, links }, rule, fitness) {
+      super(new Live.Graph(positions.length, links.flat()), rule, fitness);
+      this.nodes = range(positions.length);
       this.full = 2 ** this.nodes.length - 1;
-      this.neighbours = this.nodes.map((x) =>
-        graph.links.filter((link) => link.includes(x)).map(([u, v]) => u + v - x));
-      // speed[s] multiplies the rate at which state s replaces the other.
-      this.speed = rule === "voter" ? [1 / fitness, 1] : [1, fitness];
-      this.fastest = Math.max(...this.speed);
-      const power = { voter: 1, invasion: -1, link: 0 }[rule];
-      const weights = this.neighbours.map((list) => list.length ** power);
-      const total = weights.reduce((sum, weight) => sum + weight);
-      this.weights = weights.map((weight) => weight / total);
+    }
+
+    ones(state) {
+      return this.nodes.filter((x) => has(state, x));
     }
 
     density(state) {
-      return this.nodes.filter((x) => has(state, x)).length / this.nodes.length;
+      return this.ones(state).length / this.nodes.length;
     }
 
     weighted(state) {
@@ -40,20 +34,10 @@
       return state === 0 || state === this.full;
     }
 
-    /** One update. `last` keeps its [source, copier]. */
-    update(state) {
-      const node = pick(this.nodes);
-      const pair = this.rule === "link" ? pick(this.links) : [node, pick(this.neighbours[node])];
-      const swap = this.rule === "link" ? Math.random() < 0.5 : this.rule === "voter";
-      const [source, copier] = (this.last = swap ? [pair[1], pair[0]] : pair);
-      const offered = has(state, source);
-      const flips = offered !== has(state, copier) && Math.random() * this.fastest < this.speed[offered];
-      return flips ? state ^ (1 << copier) : state;
-    }
-
-    wins(state) {
-      while (!this.isOver(state)) state = this.update(state);
-      return state === this.full;
+    /** The state after one update. */
+    next(state) {
+      const flips = this.update(Uint8Array.from(this.nodes, (x) => has(state, x)));
+      return flips ? state ^ (1 << this.copier) : state;
     }
 
     /** The exact chance that state 1 wins. */
@@ -64,13 +48,13 @@
 
     /** Gauss-Seidel over all states, from the weighted density, which is the answer at fitness 1. */
     solve() {
-      const size = this.nodes.length;
+      const { size, degrees } = this.graph;
       const rates = new Float64Array(this.full * size);
       for (let state = 1; state < this.full; state++) {
         for (const x of this.nodes) {
-          for (const y of this.neighbours[x]) {
+          for (const y of this.graph.neighbours(x)) {
             if (has(state, x) === has(state, y)) continue;
-            const choices = { voter: this.neighbours[x].length, invasion: this.neighbours[y].length };
+            const choices = { voter: degrees[x], invasion: degrees[y] };
             rates[state * size + x] += this.speed[has(state, y)] / (choices[this.rule] ?? 1);
           }
         }
@@ -94,12 +78,8 @@
 
   // ---- The page
 
-  const data = document.getElementById("live-model-data");
-  const { graphs, rules, orange } = JSON.parse(data.textContent);
-  const each = (items, html) => Object.entries(items).map(([key, item]) => html(key, item)).join("");
-  const root = Object.assign(document.createElement("form"), { id: "live-model", autocomplete: "off" });
-  root.setAttribute("aria-label", "Live model");
-  root.innerHTML = `
+  const { graphs, rules, orange } = Live.data("model");
+  const root = Live.mount("model", "Live model", `
     <div class="settings">
       <label>Graph <select name="graph">${each(graphs, (name) => `<option>${name}</option>`)}</select></label>
       <label>Rule <select name="rule">
@@ -116,8 +96,8 @@
         <b>Will orange win?</b>
         <button type="button" name="trials">Run 1,000 trials</button>
       </div>
-      ${each(rules, (rule, { name, color }) => `
-        <div class="result" data-rule="${rule}" style="--plain: ${color}">
+      ${each(rules, (rule, { name }) => `
+        <div class="result" data-rule="${rule}">
           <span>${name}</span>
           <span><b class="won"></b> <span class="hint">exact <span class="exact"></span></span></span>
           <span class="bar" aria-hidden="true"><span class="fill"></span><span class="tick"></span></span>
@@ -135,68 +115,35 @@
         <span class="key dashed">share of orange nodes <b class="density"></b></span>
         <span class="key solid"><span class="weighting"></span> <b class="weighted"></b></span>
       </div>
-    </div>
-    <p class="visually-hidden" role="status"></p>`;
-  const output = data.closest(".cell_output");
-  output.querySelector("figure").hidden = true;
-  output.append(root);
+    </div>`, draw);
 
   const find = (selector, parent = root) => parent.querySelector(selector);
   const controls = root.elements;
   const percent = (share) => `${(100 * share).toFixed(1)}%`;
-  const count = (number) => number.toLocaleString("en");
-  const colour = (rule) => getComputedStyle(find(`[data-rule=${rule}] .fill`)).backgroundColor;
-  const announce = (text) => (find("[role=status]").textContent = text);
+  const colour = (rule) => Live.tone(rules[rule].color);
+  const announce = (text) => Live.announce(root, text);
   const WEIGHTINGS = { voter: "weighted by degree", invasion: "weighted by 1/degree", link: "weighted equally" };
 
   let graph, models, start, state;
   let history; // the states of the run on show
   let wins; // wins[rule][n] counts the wins among the first n trials
-  let playing = 0, trying = 0; // the animation frames that are waiting, if any
+  const playing = new Loop(), trying = new Loop();
   const model = () => models[controls.rule.value];
   const trials = () => wins.voter.length - 1;
   const outcome = () => `${state ? "orange" : "white"} won after ${count(history.length - 1)} updates`;
 
-  function prepare(canvas) {
-    const { clientWidth: width, clientHeight: height } = canvas;
-    Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-    const pen = canvas.getContext("2d");
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.strokeStyle = pen.fillStyle = getComputedStyle(root).color;
-    pen.lineJoin = "round";
-    return [pen, width, height];
-  }
-
-  function stroke(pen, points, style) {
-    pen.save();
-    Object.assign(pen, style).setLineDash(style.dash ?? []);
-    pen.beginPath();
-    for (const point of points) pen.lineTo(...point);
-    pen.stroke();
-    pen.restore();
-  }
-
   /** Draw the axes of a chart of shares against 0 to `span`. Return a function that adds a line. */
   function chart(canvas, span, label) {
-    const [pen, width, height] = prepare(canvas);
-    const at = ([x, share]) => [18 + ((width - 20) * x) / span, 8 + (height - 28) * (1 - share)];
-    const line = (points, style) => stroke(pen, points.map(at), style);
-    pen.font = `12px ${getComputedStyle(root).fontFamily}`;
-    for (const [tick, share] of [["0", 0], ["½", 0.5], ["1", 1]]) {
-      line([[0, share], [span, share]], { globalAlpha: 0.15 });
-      pen.fillText(tick, 1, at([0, share])[1] + 4);
-    }
-    pen.textAlign = "right";
-    pen.fillText(label, width - 2, height - 3);
-    return line;
+    const shares = { range: [0, 1], ticks: [0, 0.5, 1], format: (share) => (share === 0.5 ? "½" : share) };
+    return Live.chart(canvas, { range: [0, span], label }, shares).line;
   }
 
   function drawNetwork() {
     const [pen, width, height] = prepare(find(".network canvas"));
     const at = (node) => [graph.positions[node][0] * width, graph.positions[node][1] * height];
-    for (const link of graph.links) stroke(pen, link.map(at), { globalAlpha: 0.3, lineWidth: 1.3 });
-    if (playing && model().last) {
-      stroke(pen, model().last.map(at), { lineWidth: 4, strokeStyle: colour(model().rule) });
+    for (const link of graph.links) stroke(pen, link.map(at), { alpha: 0.3, width: 1.3 });
+    if (playing.running && history.length > 1) {
+      stroke(pen, [model().source, model().copier].map(at), { width: 4, colour: colour(model().rule) });
     }
     root.querySelectorAll(".node").forEach((button, node) => {
       button.setAttribute("aria-pressed", Boolean(has(state, node)));
@@ -213,8 +160,8 @@
     const label = model().isOver(state) ? outcome() : `time: ${count(history.length - 1)} updates`;
     const line = chart(find(".history"), span, label);
     const styles = {
-      weighted: { lineWidth: 2.5, strokeStyle: colour(model().rule) },
-      density: { lineWidth: 1.5, dash: [4, 3] },
+      weighted: { width: 2.5, colour: colour(model().rule) },
+      density: { width: 1.5, dash: [4, 3] },
     };
     for (const [name, style] of Object.entries(styles)) {
       const shares = history.map((past) => model()[name](past));
@@ -230,13 +177,13 @@
       const { rule } = row.dataset;
       const chance = models[rule].chance(start), won = wins[rule].at(-1);
       Object.assign(row.dataset, { wins: won, trials: trials(), chance });
-      find(".fill", row).style.width = percent(won / (trials() || 1));
+      Object.assign(find(".fill", row).style, { width: percent(won / (trials() || 1)), background: colour(rule) });
       find(".tick", row).style.left = percent(chance);
       find(".won", row).textContent = trials() ? percent(won / trials()) : "";
       row.classList.toggle("chosen", rule === model().rule);
       find(".exact", row).textContent = percent(chance);
-      line([[0, chance], [span, chance]], { strokeStyle: colour(rule), dash: [3, 3] });
-      line(wins[rule].map((sum, n) => [n, sum / n]).slice(1), { strokeStyle: colour(rule), lineWidth: 2 });
+      line([[0, chance], [span, chance]], { colour: colour(rule), dash: [3, 3] });
+      line(wins[rule].map((sum, n) => [n, sum / n]).slice(1), { colour: colour(rule), width: 2 });
     }
   }
 
@@ -248,8 +195,7 @@
   }
 
   function pause() {
-    cancelAnimationFrame(playing);
-    playing = 0;
+    playing.stop();
     controls.play.textContent = "Play";
   }
 
@@ -263,8 +209,7 @@
   }
 
   function setStart(chosen) {
-    cancelAnimationFrame(trying);
-    trying = 0;
+    trying.stop();
     start = chosen;
     wins = Object.fromEntries(Object.keys(rules).map((rule) => [rule, [0]]));
     rewind();
@@ -292,43 +237,40 @@
   }
 
   function play() {
-    if (playing) return pause();
+    if (playing.running) return pause();
     if (model().isOver(state)) rewind();
     controls.play.textContent = "Pause";
-    let before = performance.now(), owed = 0;
-    const frame = (now) => {
+    let owed = 0;
+    playing.start((milliseconds) => {
       // Long runs speed up, so that each ends within seconds.
-      owed += ((UPDATES_PER_SECOND + history.length / 2) * Math.min(now - before, 100)) / 1000;
-      before = now;
-      for (; owed >= 1 && !model().isOver(state); owed--) history.push((state = model().update(state)));
+      owed += ((UPDATES_PER_SECOND + history.length / 2) * milliseconds) / 1000;
+      for (; owed >= 1 && !model().isOver(state); owed--) history.push((state = model().next(state)));
       if (model().isOver(state)) {
         pause();
         announce(outcome());
-      } else {
-        playing = requestAnimationFrame(frame);
       }
       drawNetwork();
       drawHistory();
-    };
-    playing = requestAnimationFrame(frame);
+    });
   }
 
   function runTrials() {
-    if (trying) return;
+    if (trying.running) return;
     if (state !== start) rewind(); // show the start that the trials use
-    const done = trials(), began = performance.now();
-    const instant = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const done = trials(), began = performance.now(), ones = model().ones(start);
     const frame = () => {
-      const progress = instant ? 1 : Math.min((performance.now() - began) / TRIALS_MILLISECONDS, 1);
+      const progress = Live.reducedMotion.matches ? 1 : Math.min((performance.now() - began) / TRIALS_MILLISECONDS, 1);
       // Slowly at first, while the shares still swing.
       while (trials() < done + TRIALS * progress ** 2) {
-        for (const rule in wins) wins[rule].push(wins[rule].at(-1) + models[rule].wins(start));
+        for (const rule in wins) wins[rule].push(wins[rule].at(-1) + models[rule].wins(ones));
       }
       drawResults();
-      trying = progress < 1 ? requestAnimationFrame(frame) : 0;
+      if (progress < 1) return;
+      trying.stop();
       const share = (rule, { name }) => ` ${name} ${percent(wins[rule].at(-1) / trials())}.`;
-      if (!trying) announce(`Orange's wins in ${count(trials())} trials:${each(rules, share)}`);
+      announce(`Orange's wins in ${count(trials())} trials:${each(rules, share)}`);
     };
+    trying.start(frame);
     frame();
   }
 
@@ -338,8 +280,5 @@
   controls.fitness.onchange = () => setModels(start);
   controls.play.onclick = play;
   controls.trials.onclick = runTrials;
-  root.onsubmit = (event) => event.preventDefault();
   setGraph();
-  new ResizeObserver(draw).observe(root);
-  new MutationObserver(draw).observe(document.documentElement, { attributeFilter: ["data-theme"] });
 })();
