@@ -75,7 +75,7 @@ bench: $(TOOLS) .venv-bench/.peers ## time voterlib beside its peers, for the Pe
 
 check-site: $(SITE) $(TOOLS) ## test the site in Chromium, building it if any source is newer
 	$(REBUILD_IF_STALE)
-	$(PY) -m pytest tests/site
+	$(PY) -m pytest tests/site -n 2
 
 check-install: $(TOOLS) ## try a wheel and a git install in new environments
 	$(PY) scripts/check_install.py

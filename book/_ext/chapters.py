@@ -5,7 +5,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent import futures
 from pathlib import Path
 
@@ -122,6 +122,19 @@ def _report(line: str) -> None:
     print(f"{line}\n", end="", flush=True)  # one write, which threads cannot split
 
 
+def _pinner(chapters: int) -> Callable[[], None] | None:
+    """On a small machine, give each kernel one core. Threads would only get in each other's way.
+
+    With more cores, the longest chapter would end last, and it needs them all.
+    """
+    if not hasattr(os, "sched_setaffinity") or cores() > 3 or chapters < 3 * cores():
+        return None
+    free = os.sched_getaffinity(0)
+    return lambda: os.sched_setaffinity(
+        0, {free.pop()}
+    )  # this thread, and what it starts
+
+
 def execute(
     notebooks: Mapping[str, NotebookNode], timeout: int | None = None
 ) -> dict[str, str]:
@@ -132,7 +145,9 @@ def execute(
     failures: dict[str, str] = {}
     started = time.perf_counter()
     _report(f"Running {', '.join(c.name for c in chapters)}; up to {cores()} at a time")
-    with futures.ThreadPoolExecutor(cores()) as pool:
+    with futures.ThreadPoolExecutor(
+        cores(), initializer=_pinner(len(chapters))
+    ) as pool:
         tasks = {pool.submit(chapter.run): chapter for chapter in chapters}
         try:
             while tasks:

@@ -113,6 +113,14 @@ class Output:
         return self.register(box, f"{record['kind']}-{record['key']}", record["where"])
 
 
+def list_references(
+    app: Sphinx, page: str, template: str, context: Record, *_: object
+) -> None:
+    """docutils gives them a role that ARIA has withdrawn, which leaves their list empty."""
+    if "body" in context:
+        context["body"] = context["body"].replace('"doc-biblioentry"', '"listitem"')
+
+
 def drop_thebe(
     app: Sphinx, page: str, template: str, context: Record, *_: object
 ) -> None:
@@ -129,6 +137,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # MyST-NB finds renderers through entry points, which a local extension cannot declare.
     load_mime_renders().append(Output)
     app.connect("html-page-context", drop_thebe)
+    app.connect("html-page-context", list_references)
     app.connect("doctree-read", keep_tags_outermost)
     app.connect("doctree-read", label_equations)
     app.connect("source-read", glue_across_pages)

@@ -5,10 +5,28 @@ from axe_playwright_python.sync_playwright import Axe
 from browser import UNFOLD, visit
 
 AXE = Axe().axe_script
-# Inside a formula is only MathJax's layout, which is most of a page's elements.
+# Most of a chapter's elements lay out formulas or colour code, and would take minutes to audit.
+# So formulas become boxes of their size, and each colour of code is kept once on each ground.
+THIN_OUT = """() => {
+    const formulas = [...document.querySelectorAll("mjx-math")];
+    formulas.map(formula => formula.getBoundingClientRect()).forEach(({width, height}, i) => {
+        formulas[i].replaceChildren();
+        formulas[i].style.cssText = `width: ${width}px; height: ${height}px`;
+    });
+    document.querySelectorAll("mjx-assistive-mml math").forEach(math => math.replaceChildren());
+    const seen = new Set();
+    for (const block of document.querySelectorAll("pre")) {
+        const ground = block.closest(".cell_input, .cell_output, .admonition")?.className;
+        for (const token of block.querySelectorAll("span")) {
+            if (seen.has(ground + token.className)) token.replaceWith(token.textContent);
+            seen.add(ground + token.className);
+        }
+        block.normalize();
+    }
+}"""
 AUDIT = """async rules => {
-    const options = {resultTypes: ["violations"], ...(rules && {runOnly: rules})};
-    const {violations} = await axe.run({exclude: ["mjx-container"]}, options);
+    const options = {resultTypes: ["violations"], preload: false, ...(rules && {runOnly: rules})};
+    const {violations} = await axe.run(document, options);
     return violations.flatMap(({id, nodes}) => nodes
         .filter(node => ["serious", "critical"].includes(node.impact))
         .map(node => `${id}: ${node.html.slice(0, 150)} ${node.failureSummary}`));
@@ -20,6 +38,7 @@ STILL = "* { transition: none !important; }"
 def findings(page):
     page.evaluate(UNFOLD)
     page.add_style_tag(content=STILL)
+    page.evaluate(THIN_OUT)
     page.evaluate(AXE)
     found = page.evaluate(AUDIT, None)
     page.emulate_media(color_scheme="dark")

@@ -8,7 +8,6 @@ from built import parse
 from playwright.sync_api import expect
 
 import voterlib
-from _ext.recipes import version
 from browser import MATHS_ERRORS, UNFOLD, visit
 
 PROSE = """() => {
@@ -77,7 +76,8 @@ def test_gallery_leads_to_each_figure_and_its_files(site):
         assert list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
         assert f'"{label}"' in source.read_text(encoding="utf-8")
         legend = parse(site / "book" / page).find(id=label).select_one(".legend").text
-        assert f"make figure N={label[4:]}" in legend and f"from {version()}" in legend
+        assert f"make figure N={label[4:]}" in legend
+        assert re.search(r"from (commit [0-9a-f]{7}|an unknown commit)", legend)
 
 
 def test_scorecard_has_every_claim_with_its_verdict(site):

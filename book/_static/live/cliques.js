@@ -103,7 +103,7 @@
       },
     ],
     note: `Cliques of <i>N</i> = ${N} nodes, followed until <i>t</i> = <i>N</i>, the time that diffusion needs.
-      The band assumes a small gap, so it is rough at <i>C</i> = 1 and left out below.`,
+      The band assumes a small gap, so it is rough at <i>C</i> = 1 and not drawn for a smaller <i>C</i>.`,
     seconds: 3.5,
     simulate,
     draw,
