@@ -12,7 +12,13 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    # Even headless, each window would render its own toolbar, at as much cost as a page.
+    "--disable-features=InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxAimPopup,WebUIOmniboxPopup",
+]
 # MathJax marks bad syntax as an error, but only colours an unknown command red.
 MATHS_ERRORS = "mjx-merror, mjx-mtext[style*='red']"
 UNFOLD = "document.querySelectorAll('article details').forEach(fold => fold.open = true)"

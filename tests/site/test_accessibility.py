@@ -32,7 +32,7 @@ AUDIT = """async rules => {
         .map(node => `${id}: ${node.html.slice(0, 150)} ${node.failureSummary}`));
 }"""
 BY_COLOUR = ["color-contrast", "link-in-text-block"]  # the only rules that a theme can change
-STILL = "* { transition: none !important; }"
+STILL = "* { animation: none !important; transition: none !important; }"
 
 
 def findings(page):
