@@ -32,6 +32,7 @@ DEAD_LINKS = """() => [...document.querySelectorAll("a[href^='#']")]
     .map(link => link.getAttribute("href").slice(1)).filter(id => !document.getElementById(id))"""
 NUMBER_PAGES = """pages => document.querySelectorAll(".page-number").forEach(number => {
     number.textContent = pages[number.closest("a").getAttribute("href").slice(1)];
+    number.style.setProperty("--digits", number.textContent.length);
 })"""
 
 
@@ -62,7 +63,7 @@ def typeset(site: Path, document: str) -> tuple[PdfReader, dict[str, int]]:
         page.evaluate(NUMBER_PAGES, pages)
         pdf, after = _print(page)
     if after != pages:
-        sys.exit("The PDF was not made: its page numbers moved the text. Widen .page-number.")
+        sys.exit("The PDF was not made: its page numbers moved the text. See .page-number in pdf.css.")
     return pdf, pages
 
 
