@@ -41,7 +41,7 @@ pdf: $(TOOLS) ## typeset the book as one PDF, and link the site to it; needs Chr
 
 test: $(TOOLS) ## test the library and the book's tools, then every notebook's stored outputs
 	$(PY) -m pytest
-	$(PY) -m pytest tests/book
+	$(PY) -m pytest tests/book -n 2 --dist worksteal
 	$(PY) -m pytest --nbval --nbval-current-env book -n auto --dist loadfile --no-loadscope-reorder
 
 figure: export FIGURE_SETTINGS = $(value SET)

@@ -10,12 +10,10 @@ from urllib.parse import unquote, urlsplit
 import yaml
 from bs4 import BeautifulSoup, Tag
 
-from _ext.recipes import version
-
 ROOT = Path(__file__).resolve().parents[1]
 # Controls, files and folded code belong to the site. Every other fold is printed open.
 LEFT_OUT = """script, summary, .headerlink, .toctree-wrapper, a.download, .tag_algebra,
-    details.hide .cell_input"""
+    details.hide .cell_input, .legend details"""
 
 
 class Entry(NamedTuple):
@@ -75,7 +73,7 @@ def _contents(entries: list[Entry]) -> str:
 def join(site: Path, style: str) -> tuple[str, list[Entry]]:
     """The document, whose addresses start from the site's `book` folder, and its contents."""
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
-    articles, entries = [], []
+    articles, entries, built = [], [], ""
     for name, part in _pages():
         article = _article(site, name)
         if part:
@@ -87,6 +85,8 @@ def join(site: Path, style: str) -> tuple[str, list[Entry]]:
         running = json.dumps(article.h1.text, ensure_ascii=False)
         style += f"@page page-{name} {{ @top-center {{ content: {running}; }} }}\n"
         articles.append(str(article))
+        if found := article.select_one(".built-from"):  # the site may be older than the checkout
+            built = f"Built {html.escape(found.text)}. "
     title, author = (html.escape(config[key]) for key in ("title", "author"))
     return (
         f"""<!DOCTYPE html><html lang="en" data-theme="light"><meta charset="utf-8">
@@ -98,7 +98,7 @@ def join(site: Path, style: str) -> tuple[str, list[Entry]]:
         <body class="text"><header>
           <h1>{title}</h1><p class="author">{author}</p>
           <p>{config["html"]["extra_footer"]}</p>
-          <p>Built from {version()}. The book's site has the code that is left out here, each
+          <p>{built}The book's site has the code that is left out here, each
           figure's data, and the live figures, for which still pictures stand in.</p>
         </header><nav><h1>Contents</h1>{_contents(entries)}</nav>{"".join(articles)}""",
         entries,

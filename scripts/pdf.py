@@ -23,7 +23,7 @@ FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")  # the same on every ma
 NAVIGATION = '<nav class="bd-links'
 
 # Returns whatever would have to shrink beyond reading.
-SHRINK_TO_FIT = """() => [...document.querySelectorAll("div.math, table")].filter(block => {
+SHRINK_TO_FIT = """() => [...document.querySelectorAll("div.math, table, pre")].filter(block => {
     const share = block.parentElement.clientWidth / block.scrollWidth;
     if (share < 0.995) block.style.zoom = 0.99 * share;
     return share < 0.7;
@@ -63,7 +63,9 @@ def typeset(site: Path, document: str) -> tuple[PdfReader, dict[str, int]]:
         page.evaluate(NUMBER_PAGES, pages)
         pdf, after = _print(page)
     if after != pages:
-        sys.exit("The PDF was not made: its page numbers moved the text. See .page-number in pdf.css.")
+        sys.exit(
+            "The PDF was not made: its page numbers moved the text. See .page-number in pdf.css."
+        )
     return pdf, pages
 
 

@@ -18,9 +18,10 @@ from nbformat import NotebookNode
 from booktools.ensembles import cores
 
 BOOK = Path(__file__).resolve().parents[1]
+# Two short chapters come early: beside the first, invasion would compile the same kernels again.
 LONGEST_FIRST = """
-    heterogeneous invasion selection unified two_cliques repair bipartite duality
-    death_birth noise complete_graph models index own_network guide
+    heterogeneous death_birth noise invasion selection unified two_cliques repair
+    bipartite duality complete_graph models index own_network guide
 """.split()  # noqa: SIM905
 _SLOW_CELL_SECONDS, _HEARTBEAT_SECONDS = 5, 15
 

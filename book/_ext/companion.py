@@ -36,6 +36,21 @@ def keep_tags_outermost(app: Sphinx, doctree: nodes.document) -> None:
             block[:] = [nodes.Text(rf"\[{block.astext()}\]")]
 
 
+def keep_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """A browser would break the line between a formula and the comma after it."""
+    for formula in list(doctree.findall(nodes.math)):
+        parent = formula.parent
+        place = next(i for i, child in enumerate(parent) if child is formula)
+        for after in parent[place + 1 : place + 2]:
+            if isinstance(after, nodes.Text) and (
+                marks := re.match(r"[.,;:?)]+", after)
+            ):
+                both = nodes.inline(
+                    "", "", formula, nodes.Text(marks[0]), classes=["unbroken"]
+                )
+                parent[place : place + 2] = [both, nodes.Text(after[marks.end() :])]
+
+
 def label_equations(app: Sphinx, doctree: nodes.document) -> None:
     """Give each of the paper's equations an address, such as #eq-54."""
     for block in list(doctree.findall(nodes.math_block)):
@@ -140,6 +155,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", list_references)
     app.connect("doctree-read", keep_tags_outermost)
     app.connect("doctree-read", label_equations)
+    app.connect("doctree-resolved", keep_punctuation)
     app.connect("source-read", glue_across_pages)
     app.add_js_file(None, body=NARROW_MATHS, priority=900)
     return {"parallel_read_safe": False}

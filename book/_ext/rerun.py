@@ -36,7 +36,8 @@ def _downloads(env: BuildEnvironment, label: str) -> list[nodes.Element]:
 
 
 def _commit(env: BuildEnvironment) -> nodes.inline:
-    version, text = recipes.version(), nodes.inline("", f"from {recipes.version()}")
+    version = recipes.version()
+    text = nodes.inline("", f"from {version}", classes=["built-from"])
     address = env.config.html_theme_options.get("repository_url", "").rstrip("/")
     if not (address and version.commit):
         return text
