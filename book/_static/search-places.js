@@ -19,8 +19,11 @@
 
   const search = Search._performSearch;
   // Sphinx shows the last result first. Without its number, such a query matches every page.
-  Search._performSearch = (query, ...terms) => {
+  Search._performSearch = (query, wanted, unwanted, highlighted, ...rest) => {
     const found = places(query).sort((a, b) => b[1].localeCompare(a[1]));
-    return found.length ? found : search(query, ...terms);
+    if (!found.length) return search(query, wanted, unwanted, highlighted, ...rest);
+    highlighted.clear(); // or every "eq" would be marked, here and in the chapter
+    localStorage.removeItem("sphinx_highlight_terms");
+    return found;
   };
 })();

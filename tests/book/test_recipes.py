@@ -108,7 +108,7 @@ def test_every_parameter_changes_the_figures_data(number, tmp_path, monkeypatch)
     monkeypatch.setattr(figures, "FOLDER", tmp_path)
     monkeypatch.setenv(figures.FOLDER_VARIABLE, "")  # so that it is put back
     known = recipes.parameters(cells_of(number))
-    quick = {"6": dict(sizes=[100, 300, 1000], graphs=10)}.get(number, {})
+    quick = {"6": dict(sizes=[100, 300, 1000], graphs=10, forward_up_to=1000)}.get(number, {})
     base = {parameter.name: parameter.default for parameter in known} | quick
     for change in [{}, *({name: another(name, value)} for name, value in base.items())]:
         settings = [recipes.Parameter(*pair, "").setting for pair in (base | change).items()]
