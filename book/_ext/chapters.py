@@ -131,9 +131,8 @@ def _pinner(chapters: int) -> Callable[[], None] | None:
     if not hasattr(os, "sched_setaffinity") or cores() > 3 or chapters < 3 * cores():
         return None
     free = os.sched_getaffinity(0)
-    return lambda: os.sched_setaffinity(
-        0, {free.pop()}
-    )  # this thread, and what it starts
+    # 0 is the calling thread, and the kernels that it starts inherit its core.
+    return lambda: os.sched_setaffinity(0, {free.pop()})
 
 
 def execute(

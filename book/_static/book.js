@@ -11,6 +11,9 @@
   addEventListener("hashchange", reveal);
   addEventListener("DOMContentLoaded", reveal);
 
+  // The theme lets the keyboard reach blocks that scroll, but looks for them only after a resize.
+  addEventListener("toggle", () => dispatchEvent(new Event("resize")), true);
+
   // Paper is white, whatever the theme.
   const { dataset } = document.documentElement;
   let onScreen = null;

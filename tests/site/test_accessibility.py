@@ -18,8 +18,12 @@ THIN_OUT = """() => {
     for (const block of document.querySelectorAll("pre")) {
         const ground = block.closest(".cell_input, .cell_output, .admonition")?.className;
         for (const token of block.querySelectorAll("span")) {
-            if (seen.has(ground + token.className)) token.replaceWith(token.textContent);
+            const words = token.textContent;
+            token.replaceWith(words);
+            if (seen.has(ground + token.className) || !words.trim()) continue;
             seen.add(ground + token.className);
+            token.textContent = "word";  // axe does not judge one character, or a sign
+            block.append("\\n", token);
         }
         block.normalize();
     }
@@ -31,6 +35,11 @@ AUDIT = """async rules => {
         .filter(node => ["serious", "critical"].includes(node.impact))
         .map(node => `${id}: ${node.html.slice(0, 150)} ${node.failureSummary}`));
 }"""
+# The theme lets the keyboard reach a block that scrolls, 300 ms after a fold has opened.
+SETTLE = """async () => {
+    for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+    await new Promise(done => setTimeout(done, 350));
+}"""
 BY_COLOUR = ["color-contrast", "link-in-text-block"]  # the only rules that a theme can change
 STILL = "* { animation: none !important; transition: none !important; }"
 
@@ -39,6 +48,7 @@ def findings(page):
     page.evaluate(UNFOLD)
     page.add_style_tag(content=STILL)
     page.evaluate(THIN_OUT)
+    page.evaluate(SETTLE)
     page.evaluate(AXE)
     found = page.evaluate(AUDIT, None)
     page.emulate_media(color_scheme="dark")
