@@ -28,7 +28,7 @@ PICTURES = """async form => {
     const seen = new Set();
     for (let i = 0; i < 4; i++) {
         await new Promise(requestAnimationFrame);
-        seen.add(form.querySelector("canvas").toDataURL());
+        seen.add([...form.querySelectorAll("canvas")].map(canvas => canvas.toDataURL()).join());
     }
     return seen.size;
 }"""
@@ -243,7 +243,7 @@ def test_it_plays_only_in_view_and_obeys_the_keyboard(open_figure, figure):
 
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")  # Restart
-    assert any(form.evaluate(PICTURES) > 1 for _ in range(5))
+    assert any(form.evaluate(PICTURES) > 1 for _ in range(30))  # a run can start quietly
     in_view(False)
     assert form.evaluate(PICTURES) == 1
 
