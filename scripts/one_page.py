@@ -24,7 +24,7 @@ class Entry(NamedTuple):
     heading: str  # HTML
 
 
-def _pages() -> Iterator[tuple[str, str]]:
+def pages() -> Iterator[tuple[str, str]]:
     """Each page's name, and the caption of the part that it begins, if any."""
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
     yield Path(toc["root"]).name, ""
@@ -77,7 +77,7 @@ def join(site: Path, style: str) -> tuple[str, list[Entry]]:
     """The document, whose addresses start from the site's `book` folder, and its contents."""
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     articles, entries, built = [], [], ""
-    for name, part in _pages():
+    for name, part in pages():
         article = _article(site, name)
         if part:
             entries.append(Entry(0, name, html.escape(part)))

@@ -13,10 +13,7 @@ from playwright.sync_api import Page
 from pypdf import PdfReader, PdfWriter
 
 from browser import MATHS_ERRORS, chromium, serve, visit
-
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "book"))
-from one_page import Entry, join  # noqa: E402
+from one_page import ROOT, Entry, join
 
 NAME = "voterlib-book.pdf"
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")  # the same on every machine

@@ -14,6 +14,7 @@ from pathlib import Path
 import yaml
 
 from browser import MAIN_LINE, MATHS_ERRORS, UNFOLD, chromium, serve, visit
+from one_page import pages
 
 ROOT = Path(__file__).resolve().parents[1]
 GATHERING_PAGES = {"index", "tour", "scorecard", "paper_map"}
@@ -35,10 +36,8 @@ def build(folder: Path, *, only: str | None) -> Path:
     config["execute"]["execute_notebooks"] = "off"
     (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    for page in [toc["root"], *(c["file"] for part in toc["parts"] for c in part["chapters"])]:
-        name = Path(page).name
-        sources = [folder / f"{page}.md", folder / f"{page}.ipynb"]
+    for name, _ in pages():
+        sources = [folder / "book" / f"{name}{suffix}" for suffix in (".md", ".ipynb")]
         if (only and name not in (only, "references")) or not any(s.exists() for s in sources):
             sources[1].unlink(missing_ok=True)
             sources[0].write_text(f"# {name}\n", encoding="utf-8")

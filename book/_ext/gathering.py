@@ -23,6 +23,14 @@ def records(env: BuildEnvironment, kind: str) -> Iterator[tuple[str, Record]]:
                 yield docname, record
 
 
+def first_pages(env: BuildEnvironment, kind: str) -> dict[str, str]:
+    """The page on which each label of one kind first appears."""
+    pages: dict[str, str] = {}
+    for docname, record in records(env, kind):
+        pages.setdefault(record["label"], docname)
+    return pages
+
+
 class gathered(nodes.General, nodes.Element):
     """Stands in for such content until then."""
 

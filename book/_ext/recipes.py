@@ -156,9 +156,7 @@ def version() -> Version:
         return Version("", False)
 
 
-def write_scripts(
-    name: str, notebook: NotebookNode, folder: Path, number: str = ""
-) -> None:
+def write_scripts(name: str, notebook: NotebookNode, folder: Path, number: str) -> None:
     """Write the cells of each figure as a program, which runs wherever the package is."""
     labels = {tag for cell in notebook.cells for tag in tags(cell)}
     for label in filter(PAPER_LABEL.fullmatch, labels):

@@ -14,7 +14,7 @@ from sphinx.util.docutils import SphinxDirective
 from booktools import verdicts
 
 from .docstrings import GREEK
-from .gathering import Fill, Gather, Record, gathered, keep, records
+from .gathering import Fill, Gather, Record, first_pages, gathered, keep, records
 
 logger = logging.getLogger(__name__)
 
@@ -216,11 +216,7 @@ class FillScorecard(Fill):
     def paper_map(
         self, prefix: str, entries: Sequence[tuple[str, str, nodes.Element, str]]
     ) -> list[nodes.Element]:
-        pages: dict[str, str] = {}
-        for docname, record in records(
-            self.env, "equation" if prefix == "eq" else "figure"
-        ):
-            pages.setdefault(record["label"], docname)
+        pages = first_pages(self.env, "equation" if prefix == "eq" else "figure")
         claims, rows = list(records(self.env, "claim")), []
         for label, number, subject, role in entries:
             if label not in pages:

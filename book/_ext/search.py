@@ -8,7 +8,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from .gathering import records
+from .gathering import first_pages, records
 
 PLACES = "places.js"
 
@@ -16,13 +16,9 @@ PLACES = "places.js"
 def write_places(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
-    places: dict[str, tuple[str, str]] = {}
-    for kind in ("equation", "figure"):
-        for docname, record in records(app.env, kind):
-            places.setdefault(record["label"], (docname, ""))
-    for _, record in records(app.env, "subject"):
-        if record["label"] in places:
-            places[record["label"]] = (places[record["label"]][0], record["text"])
+    pages = first_pages(app.env, "equation") | first_pages(app.env, "figure")
+    subjects = {r["label"]: r["text"] for _, r in records(app.env, "subject")}
+    places = {label: (page, subjects.get(label, "")) for label, page in pages.items()}
     script = f"const PAPER_PLACES = {json.dumps(places)};\n"
     (app.outdir / "_static" / PLACES).write_text(script, encoding="utf-8")
 

@@ -98,7 +98,7 @@ class FillSummaries(Fill):
     ) -> list[nodes.Element]:
         verdicts, shown = self.verdicts(), set()
         for item in items.children:
-            for label in [label for label in _targets(item) if label in verdicts][:1]:
+            if label := next((t for t in _targets(item) if t in verdicts), None):
                 verdict = verdicts[label][1]["verdict"]
                 item[0][:0] = [badge(verdict), nodes.Text(" ")]
                 shown.add(GRADES[verdict])
