@@ -14,6 +14,11 @@ PY := "$(VENV)/bin/python"
 OWN_VENV := $(filter .venv,$(VENV))
 TOOLS := $(if $(OWN_VENV),.venv/.tools)
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile
+# So a module is compiled when first imported. If that is not kept, as in many containers, every
+# kernel spends seconds on it again.
+ifneq ($(OWN_VENV),)
+unexport PYTHONDONTWRITEBYTECODE
+endif
 SITE := _build/html/index.html
 REBUILD_IF_STALE = @test -z "$$(find book voterlib benchmarks/results _config.yml _toc.yml -type f \
 	-newer $(SITE) ! -path '*/__pycache__/*' ! -path '*/.*')" || $(MAKE) book
