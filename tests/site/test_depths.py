@@ -2,18 +2,26 @@
 
 from pathlib import Path
 
-from built import parse
+from built import ids, parse
 
 from browser import MAIN_LINE, visit
 
 LINES = Path(__file__).with_name("addresses.txt").read_text(encoding="utf-8").splitlines()[1:]
 ADDRESSES = {page: places.split() for page, _, places in (line.partition(":") for line in LINES)}
+# Formulas take seconds to set, and those below the opening need only be counted.
+BLANK_LATER_FORMULAS = """document.addEventListener("readystatechange", () => {
+    const opening = document.querySelector(".opening");
+    for (const formula of document.querySelectorAll(".math"))
+        if (opening?.compareDocumentPosition(formula) === Node.DOCUMENT_POSITION_FOLLOWING)
+            formula.replaceChildren();
+}, {once: true})"""
 
 
 def test_a_chapter_opens_on_one_screen_and_reads_in_a_quarter_of_an_hour(
     new_page, address, chapter
 ):
     page = new_page()
+    page.add_init_script(BLANK_LATER_FORMULAS)
     visit(page, f"{address}/book/{chapter}.html")
     found = page.evaluate(MAIN_LINE)
     assert page.locator(".opening img").count() == 1
@@ -45,8 +53,7 @@ def test_an_opening_shows_the_verdict_that_it_links_to(site, chapter):
 
 def test_old_addresses_still_lead_somewhere(site, name):
     assert name in ADDRESSES, "add the page to addresses.txt"
-    page = parse(site / "book" / f"{name}.html")
-    assert [place for place in ADDRESSES[name] if not page.find(id=place)] == []
+    assert set(ADDRESSES[name]) - ids(site / "book" / f"{name}.html") == set()
 
 
 def test_no_published_page_is_gone(site):

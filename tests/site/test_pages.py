@@ -4,7 +4,7 @@ import re
 from urllib.parse import unquote, urlencode, urlsplit
 
 import pytest
-from built import parse
+from built import ids, parse
 from playwright.sync_api import expect
 
 import voterlib
@@ -55,7 +55,7 @@ def test_links_and_downloads_lead_somewhere(site, name):
         target = (path.parent / unquote(url.path)).resolve() if url.path else path
         assert target.is_relative_to(site) and target.is_file(), link["href"]
         if url.fragment:
-            assert parse(target).find(id=unquote(url.fragment)), link["href"]
+            assert unquote(url.fragment) in ids(target), link["href"]
 
 
 def test_page_shows_no_paths_or_progress_bars(site, name):
@@ -160,7 +160,7 @@ def test_search_knows_every_equation_and_figure(site):
     assert len(places.keys() & {f"eq-{n}" for n in range(1, 87)}) == 86
     assert {label[4] for label in places if re.match(r"fig-\d", label)} == set("123456789")
     for label, (page, _) in places.items():
-        assert parse(site / f"{page}.html").find(id=label)
+        assert label in ids(site / f"{page}.html")
 
 
 def test_a_link_into_a_fold_opens_it(new_page, address, site):
