@@ -1,5 +1,6 @@
 """Regenerate one of the paper's figures, perhaps with other parameters."""
 
+import hashlib
 import os
 import re
 import sys
@@ -35,7 +36,10 @@ def _check_names(
 def _folder(settings: Mapping[str, str]) -> Path:
     """Other parameters get a folder of their own, and leave the paper's figure alone."""
     name = "_".join(f"{name}={value}" for name, value in sorted(settings.items()))
-    return figures.FOLDER / re.sub(r"[^\w=,.+-]", "", name, flags=re.A)[:_LONGEST_FOLDER]
+    safe = re.sub(r"[^\w=,.+-]", "", name, flags=re.A)[:_LONGEST_FOLDER]
+    if safe != name:  # or two settings could share a folder, and one overwrite the other
+        safe += f"_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    return figures.FOLDER / safe
 
 
 def regenerate(notebooks: Mapping[str, NotebookNode], number: str, text: str = "") -> None:
@@ -61,7 +65,7 @@ def regenerate(notebooks: Mapping[str, NotebookNode], number: str, text: str = "
 
     folder = _folder(settings)
     os.environ[figures.FOLDER_VARIABLE] = str(folder)
-    if failures := execute(drawing):
+    if failures := execute(drawing, brief=bool(settings)):
         hint = f"\nThe error above came with {text}: try values nearer to the defaults."
         sys.exit(
             f"Figure {number} is not complete: {'; '.join(failures.values())}."

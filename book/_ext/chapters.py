@@ -66,9 +66,11 @@ def kernel_address(scratch: str) -> dict[str, str]:
 class _Chapter:
     """One notebook, which is executed in place."""
 
-    def __init__(self, name: str, notebook: NotebookNode, timeout: int | None) -> None:
+    def __init__(
+        self, name: str, notebook: NotebookNode, timeout: int | None, brief: bool
+    ) -> None:
         self.name, self.cells, self.position = name, notebook.cells, 0
-        self._stopped = threading.Event()
+        self._stopped, self._brief = threading.Event(), brief
         self._client = NotebookClient(
             notebook,
             timeout=timeout,
@@ -95,7 +97,7 @@ class _Chapter:
                         self._run_cell(cell)
                     except (CellExecutionError, CellTimeoutError, DeadKernelError) as e:
                         if not self._stopped.is_set():
-                            print(e, file=sys.stderr, flush=True)
+                            print(self._explain(e), file=sys.stderr, flush=True)
                         return f"{self._describe(cell)} failed"
         return ""
 
@@ -104,6 +106,10 @@ class _Chapter:
         provisioner = getattr(self._client.km, "provisioner", None)
         if process := getattr(provisioner, "process", None):
             process.kill()
+
+    def _explain(self, error: Exception) -> str:
+        refused = isinstance(error, CellExecutionError) and error.ename == "ValueError"
+        return error.evalue if refused and self._brief else str(error)
 
     def _describe(self, cell: NotebookNode) -> str:
         opening = cell.source.strip().partition("\n")[0][:60]
@@ -136,11 +142,18 @@ def _pinner(chapters: int) -> Callable[[], None] | None:
 
 
 def execute(
-    notebooks: Mapping[str, NotebookNode], timeout: int | None = None
+    notebooks: Mapping[str, NotebookNode],
+    timeout: int | None = None,
+    *,
+    brief: bool = False,
 ) -> dict[str, str]:
-    """Execute the notebooks in place, and return what went wrong in each that failed."""
+    """Execute the notebooks in place, and return what went wrong in each that failed.
+
+    With `brief`, a ValueError is printed without its traceback: the reader's values caused it.
+    """
     chapters = [
-        _Chapter(name, notebooks[name], timeout) for name in sorted(notebooks, key=rank)
+        _Chapter(name, notebooks[name], timeout, brief)
+        for name in sorted(notebooks, key=rank)
     ]
     failures: dict[str, str] = {}
     started = time.perf_counter()

@@ -17,6 +17,8 @@ from booktools.figures import PAPER_LABEL
 
 from .chapters import BOOK
 
+_BOUND = re.compile(r"\((above|at least) (\d+)\)")
+
 
 def tags(cell: NotebookNode) -> list[str]:
     return list(cell.metadata.get("tags", []))
@@ -43,6 +45,16 @@ class Parameter(NamedTuple):
         values = self.default if isinstance(self.default, list) else [self.default]
         return f"{self.name}={','.join(map(str, values))}"
 
+    def _check_bound(self, lowest: Any, text: str) -> None:
+        """Hold a value to what the comment tells the reader, such as "(above 2)"."""
+        if found := _BOUND.search(self.meaning):
+            word, bound = found[1], int(found[2])
+            if lowest < bound or (word == "above" and lowest == bound):
+                raise ValueError(
+                    f"{self.name} must be {word} {bound}, as in {self.setting}, "
+                    f"but got {text!r}."
+                )
+
     def parse(self, text: str) -> Any:
         """`text` as a value of the default's kind."""
         several = isinstance(self.default, list)
@@ -59,6 +71,7 @@ class Parameter(NamedTuple):
             raise ValueError(
                 f"{self.name} takes {wanted}, as in {self.setting}, but got {text!r}."
             ) from None
+        self._check_bound(min(values), text)
         return values if several else values[0]
 
 

@@ -19,6 +19,8 @@ fig6 = bt.parameters(
     extra=0,  # is added to the answer
 )
 answer += fig6.extra
+if answer > 100:
+    raise ValueError("The answer must stay below 100.")
 print('It is', answer)"""
 FIGURE = """
 fig, ax = plt.subplots()
@@ -173,6 +175,13 @@ def test_other_parameters_leave_the_notebook_and_the_papers_figure_alone(book):
 def test_settings_reach_the_script_as_typed(book):
     result = make(book, "figure", "N=6", "SET=extra='$(HOME)`id`\"'")
     assert "but got '$(HOME)`id`\"'" in result.stdout and result.returncode != 0
+
+
+def test_a_value_that_a_cell_refuses_gets_its_message_and_no_traceback(book):
+    result = make(book, "figure", "N=6", "SET=extra=60")
+    assert result.returncode != 0 and "Traceback" not in result.stdout
+    assert "\nThe answer must stay below 100.\n" in result.stdout
+    assert "came with extra=60" in result.stdout
 
 
 def test_make_pdf_asks_for_chromium_before_it_builds_anything(book, tmp_path):

@@ -10,15 +10,15 @@ from stored import NOTEBOOKS
 
 from _ext import recipes
 from booktools import figures
-from figure import regenerate
+from figure import _folder, regenerate
 
 CELL = new_code_cell("""\
-ν = 1; fig6 = bt.parameters(graphs=100,  # networks for each point
+ν = 1; fig6 = bt.parameters(graphs=100,  # networks for each point (at least 2)
     sizes=[
         100,
         300,
     ],  # numbers of nodes
-    exponents=[2, 2.5],  # of the degrees
+    exponents=[2, 2.5],  # of the degrees (above 1)
     rule="voter",  # who is picked first
     seed=0,  # of everything
 )
@@ -44,6 +44,7 @@ def test_settings_replace_their_defaults_and_nothing_else():
         )
     )
     assert values("")["sizes"] == [100, 300]
+    assert values("graphs=2")["graphs"] == 2  # the bound itself
 
 
 def test_what_is_shown_under_a_figure_can_be_typed_back():
@@ -60,6 +61,8 @@ def test_what_is_shown_under_a_figure_can_be_typed_back():
         ("graphs=1,2", "one whole number"),
         ("seed=-1", "from 0 up"),
         ("sizes=100,", "joined by commas, as in sizes=100,300"),
+        ("graphs=1", "graphs must be at least 2, as in graphs=100, but got '1'"),
+        ("exponents=3,1", "exponents must be above 1"),
         ("exponents=nan", "takes numbers"),
         ("rule=exit()", "one word"),
         ("graphs = 10", "'graphs' is not a setting. Write name=value without spaces"),
@@ -88,12 +91,21 @@ def test_every_parameter_is_explained_and_read(number):
     for parameter in known:
         assert parameter.meaning and re.search(rf"\w\.{parameter.name}\b", source)
         assert parameter.parse(parameter.setting.partition("=")[2]) == parameter.default
+        if parameter.name not in ("seed", "forward_up_to"):  # no figure can be drawn with a 0
+            with pytest.raises(ValueError, match=f"{parameter.name} must be"):
+                parameter.parse("0")
 
 
 def test_an_unknown_name_is_refused_with_the_known_ones_before_anything_runs(capsys):
     with pytest.raises(SystemExit, match=r"(?s)no parameter 'grahps'.*graphs=100 .*seed="):
         regenerate(copy.deepcopy(NOTEBOOKS), "6", "seed=2 grahps=10")
     assert capsys.readouterr().out == ""
+
+
+def test_long_settings_that_differ_at_the_end_get_two_folders():
+    sizes = ",".join(map(str, range(100, 200)))
+    folders = {_folder({"sizes": sizes, "voter_s": s}) for s in ("0.1", "0.2")}
+    assert len(folders) == 2 and all(len(folder.name) < 255 for folder in folders)
 
 
 def another(name, value):
