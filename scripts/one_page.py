@@ -51,8 +51,8 @@ def _article(site: Path, name: str) -> Tag:
     article = soup.select_one("article.bd-article")
     for node in article.select(LEFT_OUT):
         node.extract()
-    for cell in article.select(".cell:not(:has(img))"):
-        if not cell.text.strip():  # it would part a heading from its text
+    for cell in article.select(":is(.cell, details):not(:has(img))"):
+        if not cell.text.strip():  # it would part a heading or a margin rule from its text
             cell.extract()
     for node in article.select("details"):
         node.name, node["class"] = "div", [c for c in node.get("class", []) if c == "fold"]
