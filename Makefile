@@ -5,6 +5,7 @@
 
 PYTHON ?= python3
 NEWEST_PYTHON ?= python3.13
+OLDEST_PYTHON ?= /usr/bin/python3
 PORT ?= 8000
 
 # Only the command line may set these: a variable of that name in the shell means something else.
@@ -28,7 +29,7 @@ AGAIN := $(if $(ELSEWHERE),--force-reinstall pip)
 
 .NOTPARALLEL:
 .PHONY: help install book pdf test figure refresh preview serve lab lint verify bench \
-	check-site check-install check-newest check-conda clean always
+	check-site check-install check-newest check-oldest check-conda clean always
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
@@ -90,6 +91,12 @@ check-newest: ## test the library on Python 3.13 with the newest dependencies
 	$(NEWEST_PYTHON) -m venv --clear .venv-newest
 	.venv-newest/bin/python $(PIP_INSTALL) --editable ".[dask,test]"
 	.venv-newest/bin/python -m pytest -k "not intervals_cover"
+
+# Before 3.11.5, Python's regular expressions have a fault that once made the readers misread rows.
+check-oldest: ## test the file readers on Python 3.11.2, Debian 12's own
+	$(OLDEST_PYTHON) -m venv --clear .venv-oldest
+	.venv-oldest/bin/python $(PIP_INSTALL) --constraint constraints.txt --editable ".[test]"
+	.venv-oldest/bin/python -m pytest tests/files
 
 check-conda: ## create environment.yml and run a chapter in it; lint the GitHub workflow
 	$(PYTHON) scripts/check_conda.py

@@ -25,7 +25,12 @@ def offers(read, content, **options):
     found = {}
     for name, value, *promised in OFFER.findall(str(caught.value).partition(" Pass ")[2]):
         with warnings.catch_warnings(action="ignore"):
-            network = read(content, **options | {name: ast.literal_eval(value)})
+            chosen = options | {name: ast.literal_eval(value)}
+            try:
+                network = read(content, **chosen)
+            except ValueError as further:
+                assert "repeats='once'" in str(further)
+                network = read(content, **chosen, repeats="once")
         found[f"{name}={value}"] = len(network), network.link_count
         assert promised in (["", ""], [str(len(network)), str(network.link_count)])
     return found
@@ -177,7 +182,26 @@ def test_choices_are_tried_on_the_start_of_a_long_file(read):
         ("# directed\n1 2\n2 3\n3 2\n", "line 1: .*directed=True", {"directed": False}),
         ("Directed ties\nfrom,to\na,b\n", "line 1: .*directed=True", {"directed": True}),
         ("1 2\n2 3\n1 2\n", "link of 1 and 2 is listed 2 times", {"repeats": "once"}),
-        ("1 2\n2 3\n2 1\n", "merged 1 repeat.*directed=True", {"directed": False}),
+        ("1 2\n2 3\n2 1\n", "1 row.s. repeat.*directed=True", {"directed": False}),
+        ("5 4\n1 2\n2 3\n3 1\n3 5\n", "line 1: .*header=1", {"header": 1}),
+    ],
+)
+def test_a_choice_between_two_networks_is_not_guessed(read, content, message, settled):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+    read(content, **settled)
+
+
+def test_a_file_that_is_cut_short_or_cannot_be_reversed_is_refused(read):
+    with pytest.raises(ValueError, match="9 links are declared, but 2 follow"):
+        read("% sym unweighted\n% 9 3 3\n1 2\n2 3\n")
+    with pytest.raises(ValueError, match=r"reversing changes nothing. Pass directed=True"):
+        read("a b\n", reverse=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "settled"),
+    [
         ("1 2 0\n2 3 1\n", "0 or less makes a link too. Pass weight=True", {"weight": False}),
         ("1 2 -1\n2 3 1\n", "line 1: .*cannot be used with '-1'", {"weight": False}),
         ("u,v,calls,sms\na,b,2,3\nb,c,4,5\n", "'calls' was ignored", {"weight": "sms"}),
@@ -222,7 +246,6 @@ def test_what_cannot_change_the_network_is_not(read, content):
         ("a b 2\nb c\nc a 3\n", {}, "line 2: 1 link.* no weight", {"a": 5, "b": 3, "c": 4}),
         ("1 2\n2 3 4\n", {"name": "x.ncol"}, "line 1: .* no weight", {1: 1, 2: 5, 3: 4}),
         ("a b 2\nb c 0\n", {}, "line 2: a weight of 0 is no link", {"a": 2, "b": 2, "c": 0}),
-        ("a b 2\n", {"reverse": True}, "reversing changes nothing", {"a": 2, "b": 2}),
     ],
 )
 def test_what_is_done_with_weights_is_said(read, content, options, message, expected):

@@ -238,8 +238,6 @@ def test_a_broken_file_is_refused(read, content, message):
         (WORDS + "elm,O'Neil\nash,O’Neil\n", "line 6: .*two nodes"),
         (WORDS + "ash,elm # new\n", "line 5: .*two nodes"),
         ("[1, 2]\n[2, 3]\n", "line 2: .*two nodes"),
-        ("5 4\n1 2\n2 3\n3 1\n3 5\n", "line 1: .*header=1"),
-        ("% sym unweighted\n% 9 4 4\n" + NUMBERS, "9 links are declared, but 4"),
     ],
 )
 def test_what_may_surprise_is_reported_once(read, content, message):

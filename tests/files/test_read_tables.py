@@ -50,8 +50,9 @@ def test_a_matrix_of_two_nodes(read):
 
 @pytest.mark.parametrize("content", ["a,0,1,1\nb,0,0,0\nc,0,0,0\n", ",a,b,c\na\nb,1\nc,1,0\n"])
 def test_one_triangle(read, content):
-    with pytest.warns(vl.NetworkWarning, match="one triangle.*directed=False"):
-        assert read(content).directed
+    with pytest.raises(ValueError, match=r"one triangle.*directed=False"):
+        read(content)
+    assert read(content, directed=True).directed
     assert degrees(read(content, directed=False)) == STAR
 
 

@@ -127,8 +127,10 @@ def test_parallel_links(tmp_path, writer, kind):
         if writer in ("gml", "json links"):  # these declare a multigraph
             assert vl.read_network(path).link_count == len(graph.edges)
         else:
-            with pytest.warns(vl.NetworkWarning, match="listed 3 times. Pass repeats='count'"):
-                assert vl.read_network(path, **options).link_count == len({*graph.edges()})
+            with pytest.raises(ValueError, match=r"listed 3 times. Pass repeats='count'"):
+                vl.read_network(path, **options)
+            merged = vl.read_network(path, **options, repeats="once")
+            assert merged.link_count == len({*graph.edges()})
             options["repeats"] = "count"
         assert_same(vl.read_network(path, **options), graph)
 

@@ -58,8 +58,10 @@ def test_a_frame_that_is_no_adjacency_matrix(frame, message):
 
 
 def test_a_frame_whose_columns_have_other_names():
-    with pytest.warns(vl.NetworkWarning, match="matched by position"):
-        assert vl.Network.from_matrix(FRAME.add_prefix("V")).nodes == (1, 2, 3, 4)
+    frame = FRAME.add_prefix("V")
+    with pytest.raises(ValueError, match=r"share no label.*set_axis\(frame.index, axis=1\)"):
+        vl.Network.from_matrix(frame)
+    assert vl.Network.from_matrix(frame.set_axis(frame.index, axis=1)).nodes == (1, 2, 3, 4)
 
 
 @pytest.mark.parametrize("dtype", [bool, "boolean", object])
@@ -74,7 +76,7 @@ def test_other_series():
     assert chance(STAR, pd.Series([1], index=[3])) == 0.5  # a column of labels
     for series, message in [
         (pd.Series({4: 0, 3: 0, 2: 0, 1: 1}), r"initial.astype\(bool\)"),
-        (pd.Series([True, False, False, False]), "no node 0"),
+        (pd.Series([True, False, False, False]), "not the order of"),
         (pd.Series([True, False], index=[1, 1]), "repeats 1"),
         (pd.Series({1: True, 2: pd.NA}, dtype="boolean"), "the state <NA>"),
     ]:
@@ -82,8 +84,8 @@ def test_other_series():
             chance(STAR, series)
     with pytest.raises(TypeError, match="one of its columns"):
         chance(STAR, FRAME)
-    with pytest.warns(vl.NetworkWarning, match="holds no labels"):
-        assert chance(nx.star_graph("abc"), pd.Series([True, False, False])) == 0.5
+    with pytest.raises(ValueError, match=r"to_numpy\(\) to go by position"):
+        chance(nx.star_graph("abc"), pd.Series([True, False, False]))
 
 
 def test_neither_pandas_nor_igraph_is_imported():
@@ -107,8 +109,9 @@ def test_symmetry_up_to_rounding(dtype, store):
 @pytest.mark.parametrize("half", [np.triu, np.tril])
 def test_one_triangle_gets_advice_that_works(half):
     matrix = half(FRAME.to_numpy())
-    with pytest.warns(vl.NetworkWarning, match=r"matrix \+ matrix.T"):
-        network = vl.Network.from_matrix(matrix)
+    with pytest.raises(ValueError, match=r"directed=True.*matrix \+ matrix.T"):
+        vl.Network.from_matrix(matrix)
+    network = vl.Network.from_matrix(matrix, directed=True)
     if half is np.triu:  # the hub leads
         assert chance(network, {0}) == 1
     else:
@@ -141,9 +144,9 @@ def test_an_axis_that_counts_from_0_may_hold_labels_or_none():
         assert arcs(vl.Network.from_matrix(frame)) == arcs(graph)
     with pytest.raises(ValueError, match="in another order"):
         vl.Network.from_matrix(pd.DataFrame(matrix + np.eye(4), columns=[*graph]))
-    with pytest.warns(vl.NetworkWarning, match="not the order of"):
-        assert chance(graph, pd.Series([True, False, False, False])) == chance(graph, {0})
-    with pytest.warns(vl.NetworkWarning, match="astype"):
+    with pytest.raises(ValueError, match=r"not the order of.*to_dict"):
+        chance(graph, pd.Series([True, False, False, False]))
+    with pytest.raises(ValueError, match="astype"):
         chance(graph, pd.Series({2: 1, 3: 0}))
 
 

@@ -66,7 +66,7 @@ def read_network(
     repeats : {"count", "once", "sum", "mean", "max"}, optional
         What a link that is listed several times becomes: one that weighs as much as it has rows,
         a plain one, or, with `weight`, one with the weights combined. By default, what the format
-        says; failing that, a plain one, with a warning.
+        says; failing that, it is an error, unless all links are repeated equally.
     format : str, optional
         The tables "edgelist", "adjlist" and "matrix", or "mtx", "pajek", "gml", "graphml",
         "gexf", "json" or "graph6". By default it is recognised.

@@ -56,7 +56,7 @@ def settle(listing: Listing) -> tuple[Rows, bool]:
             if is_symmetric(*_distinct(rows)):
                 rows, directed = rows.picked(rows.tails <= rows.heads), False
             elif len(rows.tails) > 1 and is_one_triangle(rows.tails, rows.heads):
-                source.warn(
+                source.doubt(
                     None,
                     "only one triangle of the matrix is filled in. Pass directed=False if its "
                     "links work both ways, or directed=True if not.",
@@ -67,7 +67,7 @@ def settle(listing: Listing) -> tuple[Rows, bool]:
         rows = rows._replace(tails=low, heads=high)
         if options.reverse:
             mend = "Pass directed=True too" if UNSTATED in ways else "Leave the reverse option out"
-            source.warn(None, f"the links are undirected, so reversing changes nothing. {mend}.")
+            source.doubt(None, f"the links are undirected, so reversing changes nothing. {mend}.")
     elif (back := (np.asarray(ways) == BOTH_WAYS) & (rows.tails != rows.heads)).any():
         both = rows.picked(np.append(np.arange(len(back)), np.flatnonzero(back)))
         both.tails[len(back) :], both.heads[len(back) :] = rows.heads[back], rows.tails[back]
@@ -154,7 +154,7 @@ def _require_agreement(
 
 
 def _report_merged(listing: Listing, listed: Rows, merged: Rows, counts: NDArray[np.intc]) -> None:
-    """Warn if counting the repeats would give another network, and not a multiple of this one."""
+    """Ask, if counting the repeats would give another network, and not a multiple of this one."""
     options, links = listing.options, np.flatnonzero(merged.tails != merged.heads)
     if options.repeats or listing.is_matrix or not len(links) or np.ptp(counts[links]) == 0:
         return
@@ -168,17 +168,17 @@ def _report_merged(listing: Listing, listed: Rows, merged: Rows, counts: NDArray
     mend = "repeats='sum' to add them up" if options.weighted else "repeats='count' to count them"
     if options.directed is None and UNSTATED in listing.ways and distinct > len(links):
         mend += ", directed=True if links have a direction"
-    listing.source.warn(
+    listing.source.doubt(
         None,
-        f"merged {(counts[links] - 1).sum():,} repeat(s): the link of {ends} is listed "
+        f"{(counts[links] - 1).sum():,} row(s) repeat a link: the link of {ends} is listed "
         f"{counts[most]:,} times. Pass {mend}, or repeats='once' to merge them.",
     )
 
 
 def _report_direction(listing: Listing, listed: Rows) -> None:
     if not is_symmetric(*_distinct(listed)):
-        listing.source.warn(
+        listing.source.doubt(
             listing.direction_line,
-            "this line speaks of direction, but the links are read as undirected. Pass "
-            "directed=True to use their direction, or directed=False if they have none.",
+            "this line speaks of direction, but the format does not. Pass "
+            "directed=True if the links have one, or directed=False if not.",
         )

@@ -15,7 +15,7 @@ from .source import MAX_LIBRARY_BYTES, MAX_LIBRARY_ITEMS, Source
 
 _MOST_GRAPH6_NODES = 10_000  # it spends a bit, and networkx a step, on every pair
 _QUOTED = "\"[^\"]*+\"|'[^']*+'"
-_IN_TAG, _ATTRIBUTE = f"(?:[^>\"']++|{_QUOTED})*+", rf"([\w:.-]++)\s*=\s*({_QUOTED})"
+_IN_TAG, _ATTRIBUTE = f"(?>(?:[^>\"']++|{_QUOTED})*)", rf"([\w:.-]++)\s*=\s*({_QUOTED})"
 _GEXF_SETTINGS = {
     "gexf": {"xmlns": '"http://www.gexf.net/1.2draft"'},
     "graph": {"defaultedgetype": '"directed"'},

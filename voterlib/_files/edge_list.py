@@ -20,7 +20,7 @@ from .table import Table, trimmed
 from .weights import find_name, report_spare_columns, weight_choices
 
 _SNAP_COUNT = re.compile(r"^# Nodes: \d+ Edges: (\d{1,18})", re.M)
-_are_small_integers = re.compile(r"(?:(?:0|[1-9][0-9]{0,6}+)\n)++").fullmatch
+_are_small_integers = re.compile(r"(?>(?:(?:0|[1-9][0-9]{0,6}+)\n)+)").fullmatch
 _WAYS = {"directed": ONE_WAY, "undirected": BOTH_WAYS, "mutual": BOTH_WAYS}
 
 
@@ -74,12 +74,12 @@ def read_edge_list(listing: Listing, table: Table, konect: Konect | None) -> Non
     declared = konect.links if konect else "".join(_SNAP_COUNT.findall(source.text[:2000])[:1])
     if declared and len(listing.tails) < int(declared):
         problem = f"{int(declared):,} links are declared, but {len(listing.tails):,} follow."
-        source.warn(None, f"{problem} Is the file cut short?")
+        source.doubt(None, f"{problem} If the file is not cut short, correct that number.")
     set_labels(listing, list(met))
     if konect:
         konect.finish(listing, layout.rows(layout.first))
         return
-    _warn_of_counts(listing)
+    _check_for_counts(listing)
     if options.weight is None and not in_braces:
         obvious = None if weight is None else names[weight] if names else weight + 1
         spare = layout.spare_columns()
@@ -104,15 +104,15 @@ def _no_link(layout: Layout, line: int, fields: list[str]) -> ValueError:
     return layout.source.ask(line, problem, choices, "Correct the line, or remove it.")
 
 
-def _warn_of_counts(listing: Listing) -> None:
+def _check_for_counts(listing: Listing) -> None:
     """Some lists start with their numbers of nodes and links."""
     if listing.options.header is None and len(listing.tails) > 3:
         nodes, links = (listing.labels[end[0]] for end in (listing.tails, listing.heads))
         if links == len(listing.tails) - 1 and 0 <= len(listing.labels) - nodes < 3:
             line = listing.lines[0]
-            listing.source.warn(
+            listing.source.doubt(
                 line,
-                f"read as a link, but it may count the nodes and links. Pass header={line} if "
+                f"this may be a link, or it may count the nodes and links. Pass header={line} if "
                 f"it does, or header={line - 1} if it is a link.",
             )
 

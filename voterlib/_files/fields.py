@@ -11,7 +11,7 @@ from .source import Source, shown
 
 Row = tuple[int, list[str]]  # line number and fields
 
-NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:[.,][0-9]*+)*+|[.,][0-9]++)(?:[eEdD][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?(?:[0-9]++(?>(?:[.,][0-9]*+)*)|[.,][0-9]++)(?:[eEdD][+-]?[0-9]+)?")
 TRUE, FALSE = "true|yes|y", "false|no|n"
 is_zero = re.compile(rf"[+-]?(?:0+[.,]?|[.,]0)0*(?:[ed][+-]?\d+)?|{FALSE}", re.I).fullmatch
 is_fraction = re.compile(r"[+-]?\d*[.,]0*[1-9]\d*(?:e[+-]?\d+)?", re.I).fullmatch
@@ -19,7 +19,7 @@ is_amount = re.compile(rf"{NUMBER.pattern}|{TRUE}|{FALSE}", re.I).fullmatch
 is_missing = re.compile(
     r"N/?A|n/a|<NA>|NaN|nan|NULL|null|None|\\N|[-?]|#N/A|#[A-Z/0]+[!?]"
 ).fullmatch
-_QUOTED = r""""(?:[^"\\]++|""|\\"(?=[^"]*")|\\)*+"|"[^"]*+"|'(?:[^']|'')*+'|“[^”]*+”"""
+_QUOTED = r""""(?>(?:[^"\\]++|""|\\"(?=[^"]*")|\\)*)"|"[^"]*+"|'(?>(?:[^']|'')*)'|“[^”]*+”"""
 _LONGEST_CELL = 100  # lines
 is_ruler = re.compile(r"[\s|:+]*+(?:(?:--|==)[-=\s|:+]*+|```\w*+[\s,;]*+)").fullmatch
 

@@ -22,12 +22,12 @@ _READERS: dict[str | None, Callable[[Listing], None]] = {
     "graph6": read_graph6,
 }
 _WITH_ATTRIBUTES = ("gml", "graphml", "gexf", "json")
-_COMMENTS = r"(?:\s++|[#%].*+)*+"
+_COMMENTS = r"(?>(?:\s++|[#%].*+)*)"
 _OPENINGS = {
     "mtx": r"\s*+%+\s*MatrixMarket",
     "pajek": rf"{_COMMENTS}\*(?:network|vertices|partition|vector|permutation|cluster)\b",
     "gml": rf'{_COMMENTS}(?:\w++[ \t]++(?:"[^"]*+"|[\d.]++){_COMMENTS}){{0,9}}graph\s*\[',
-    "gexf": r"(?s:\s*+<(?:!--.*?--|[?!][^>]*+)>){0,9}+\s*+<gexf\b",
+    "gexf": r"(?>(?s:\s*+<(?:!--.*?--|[?!][^>]*+)>){0,9})\s*+<gexf\b",
     "graphml": r"\s*+<(?:[?!]|(?:\w+:)?(?:graphml|html)\b)",
     "json": r'\s*+(?:\{\s*"|\[\s*[\[{"])',
     "graph6": r">>graph6<<",
@@ -35,9 +35,9 @@ _OPENINGS = {
 _SUFFIXES = {f".{name}": name for name in ("mtx", "gml", "graphml", "gexf", "graph6")}
 _SUFFIXES[".g6"] = "graph6"
 _FOREIGN = {
-    "TGF": r"1 [^\W\d].*\n(?:\d++ .*+\n)*+#\n\d+ \d+",
+    "TGF": r"1 [^\W\d].*\n(?>(?:\d++ .*+\n)*)#\n\d+ \d+",
     "DOT": rf"(?:/\*.*\*/)?{_COMMENTS}(?:strict\s+)?(?:di)?graph\b[^\n{{]*\s*\{{(?!['}}])",
-    "DIMACS": r"(?:c\b.*\n)*+p \w+ \d+ \d+\s",
+    "DIMACS": r"(?>(?:c\b.*\n)*)p \w+ \d+ \d+\s",
     "UCINET DL": r"\s*+dl[\s,]+n\s*=",
     "GDF": r"\s*+nodedef>",
     "sparse6 or digraph6": r">>(?:sparse|digraph)6<<|[:&][?-{}~]++\n",

@@ -13,8 +13,8 @@ from .source import MAX_NODES, Source, shown
 # GML has no escapes, but some programs write \" for a quote. It ends the text if GML follows it.
 _ESCAPED_QUOTE = r"""\\"(?!\s*+\]\s*+(?:\]|\w++\s*+\[)|\s++\w++\s++(?:["\[]|[-+.\deE]++[\s\]]))"""
 _GML_ITEM = re.compile(
-    r"(?:\s++|#.*+)*+(?:(\w[\w.-]*+)\s*+(\[|"
-    rf'"[^"\\]*+(?:(?:{_ESCAPED_QUOTE}(?=[^"\n]*")|\\)[^"\\]*+)*+"'
+    r"(?>(?:\s++|#.*+)*)(?:(\w[\w.-]*+)\s*+(\[|"
+    rf'"[^"\\]*+(?>(?:(?:{_ESCAPED_QUOTE}(?=[^"\n]*")|\\)[^"\\]*+)*)"'
     r'|[^\s\[\]"]++)|(\S)|\Z)'
 )
 

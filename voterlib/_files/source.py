@@ -105,6 +105,11 @@ class Source:
         if not self._quiet:
             warn(NetworkWarning, self._placed(line, problem))
 
+    def doubt(self, line: int | None, problem: str) -> None:
+        """Refuse to guess between two networks, unless a choice is only being tried."""
+        if not self._quiet:
+            raise self.error(line, problem)
+
     def limit(self, line: int | None, count: int, most: int, things: str) -> int:
         """Return `count`, unless it is more than the reader takes."""
         if count > most:
@@ -153,7 +158,8 @@ class Source:
 
     def blocks(self, first: int, row: str) -> Iterator[str]:
         """The text from line `first` on, many lines at a time, for as long as they match `row`."""
-        start, pattern = 0, re.compile(rf"(?:{row}\n){{1,20000}}+")
+        # Before Python 3.11.5, a possessive repeat of a group can mismatch. An atomic group cannot.
+        start, pattern = 0, re.compile(rf"(?>(?:{row}\n){{1,20000}})")
         for _ in range(first - 1):
             start = self.text.index("\n", start) + 1
         while block := pattern.match(self.text, start, start + MAX_LINE):

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._base.types import Bools
-from .._base.warnings import NetworkWarning, warn
 from .._network.network import Network, positions_of
 
 Initial: TypeAlias = Iterable[Hashable] | Mapping[Any, int] | Bools | float | str
@@ -120,26 +119,18 @@ def _from_series(network: Network, series: Any, name: str) -> dict[Any, Any] | l
     values = series.tolist()
     if not any(isinstance(value, bool | np.bool_) for value in values):
         if len(values) == 2 and values != series.index.tolist() and _are_states(network, series):
-            problem = f"{name} is read as a list of labels. If it holds the states of the nodes"
-            warn(NetworkWarning, f"{problem} in its index, pass {name}.astype(bool).")
+            raise ValueError(
+                f"{name} may hold labels or states. Pass set({name}) or {name}.astype(bool)."
+            )
         return list(values)
     if not series.index.is_unique:
         label = series.index[series.index.duplicated()].tolist()[0]
         raise ValueError(f"The index of {name} repeats {label!r}. Give each node one entry.")
-    positions = range(len(network))
-    is_default = hasattr(series.index, "step") and series.index.tolist() == list(positions)
-    if is_default and set(positions).isdisjoint(network.nodes):
-        warn(
-            NetworkWarning,
-            f"The index of {name} holds no labels, so it is read in the order of network.nodes. "
-            f"Index it by the nodes' labels, or pass {name}.to_numpy() if that order is meant.",
-        )
-        return dict(zip(network.nodes, values, strict=True))
-    if is_default and [*network.nodes] != [*positions] and {*network.nodes} == {*positions}:
-        warn(
-            NetworkWarning,
-            f"{name} is read by its index 0, 1, 2, ..., which is not the order of network.nodes. "
-            f"Pass {name}.to_dict() if that is meant, or {name}.to_numpy() if not.",
+    positions = [*range(len(network))]
+    if hasattr(series.index, "step") and series.index.tolist() == positions != [*network.nodes]:
+        raise ValueError(
+            f"The index of {name} counts 0, 1, 2, ..., which is not the order of network.nodes. "
+            f"Pass {name}.to_numpy() to go by position, or {name}.to_dict() to go by label."
         )
     return dict(zip(series.index, values, strict=True))
 

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._base import checks
-from .._base.warnings import NetworkWarning, warn
 from .building import build_links
 from .links import MAX_NODES, Links
 
@@ -52,7 +51,7 @@ def from_matrix(matrix: Any, directed: bool | None) -> tuple[Sequence[Hashable],
             "network, combine them first, as in (matrix + matrix.T) / 2."
         )
     if directed is None and is_one_way and links.nnz > 1 and is_one_triangle(links.row, links.col):
-        warn(NetworkWarning, f"The matrix is read as directed, with no way back. {ONE_TRIANGLE}")
+        raise ValueError(f"No link has a way back: pass directed=True if so. {ONE_TRIANGLE}")
     directed = bool(directed or is_one_way)
     links = links if directed else sparse.triu(links)
     nodes = labels or range(size)
@@ -123,11 +122,9 @@ def _from_frame(frame: Any) -> tuple[list[Hashable] | None, NDArray[Any]]:
             f"frame.set_index({columns[0]!r})."
         )
     elif len(unmatched) == 2 * len(rows) == 2 * len(columns):
-        labels = rows
-        warn(
-            NetworkWarning,
-            "The frame's rows and columns share no label, so they are matched by position and "
-            "named by the rows. If they are two kinds of node, this is the wrong network.",
+        raise ValueError(
+            "The frame's rows and columns share no label, so they may be two kinds of node. If "
+            "they are the same nodes in the same order, pass frame.set_axis(frame.index, axis=1)."
         )
     else:
         raise ValueError(

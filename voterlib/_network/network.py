@@ -90,7 +90,7 @@ class Network:
         ----------
         matrix : array_like, scipy.sparse.sparray or pandas.DataFrame
         directed : bool, optional
-            Overrule the symmetry. With False, one triangle of the matrix is enough.
+            Overrule the symmetry. If only one triangle is filled, say which is meant.
 
         Examples
         --------
