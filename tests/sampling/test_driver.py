@@ -156,3 +156,18 @@ def test_ctrl_c_stops_a_run_within_a_second(long_ring, ask, options):
 def test_a_process_pool():
     with futures.ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert answers(seed=1) == answers(seed=1, executor=pool)
+
+
+@pytest.mark.parametrize("seed", [None, np.random.default_rng(1), np.random.SeedSequence(1)])
+def test_a_drawn_seed_survives_a_table_of_floats(seed):
+    first = vl.simulate.consensus_time(NEUTRAL, 0.5, runs=20, seed=seed)
+    again = vl.simulate.consensus_time(NEUTRAL, 0.5, runs=20, seed=float(f"{first.seed:.15g}"))
+    assert again.value == first.value
+
+
+@pytest.mark.parametrize("seed", [float(2**53), 4.6e18, np.float32(2**24 + 2)])
+def test_a_float_that_may_have_been_rounded_is_no_seed(seed):
+    with pytest.raises(ValueError, match="may have been rounded"):
+        vl.simulate.consensus_time(NEUTRAL, 0.5, seed=seed)
+    with pytest.raises(ValueError, match="may have been rounded"):
+        vl.graphs.scale_free(50, seed=seed)

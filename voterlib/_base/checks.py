@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import os
 from collections.abc import Collection
 
 import numpy as np
@@ -46,11 +45,15 @@ def one_of(name: str, value: object, options: Collection[str]) -> str:
 
 
 def seed_or_fresh(seed: object) -> int:
-    """Return the seed, or one from the operating system. Global random state is not used."""
-    if seed is None:
-        return int.from_bytes(os.urandom(8)) >> 1
-    if isinstance(seed, np.random.Generator):
-        return int(seed.integers(2**63))
-    if isinstance(seed, np.random.SeedSequence):
-        return int(seed.generate_state(1, np.uint64)[0]) >> 1
+    """Return the seed, or one from the operating system. Global random state is not used.
+
+    A drawn seed has 48 bits, so that a float or a spreadsheet's 15 digits hold it exactly.
+    """
+    if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
+        return int(np.random.default_rng(seed).integers(2**48))
+    if isinstance(seed, float | np.floating) and np.spacing(seed) > 1:
+        raise ValueError(
+            f"seed={seed} is a float too large to hold every digit, so it may have been rounded, "
+            "and would give another result. Pass the original int."
+        )
     return whole("seed", seed, 0)

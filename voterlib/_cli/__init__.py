@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from .arguments import READING, as_flags, check_outputs, parse
-from .formats import as_csv, as_json, printable
+from .formats import as_csv, as_json, printable, replacing
 from .text import as_text
 
 
@@ -55,6 +55,8 @@ def _report(options: argparse.Namespace, caught: list[warnings.WarningMessage]) 
     report["warnings"] = _notes(caught)
     if "-" not in (options.json, options.csv):
         print(as_text(report))
+    elif isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
     # Spreadsheets need the byte-order mark to recognise UTF-8.
     for path, write, encoding in (
         (options.json, as_json, "utf-8"),
@@ -63,12 +65,13 @@ def _report(options: argparse.Namespace, caught: list[warnings.WarningMessage]) 
         if path == "-":
             write(report, sys.stdout)
         elif path:
-            with open(path, "w", encoding=encoding, newline="") as file:
+            with replacing(path) as draft, open(draft, "w", encoding=encoding, newline="") as file:
                 write(report, file)
     if options.plot:
         from .plot import save_plot
 
-        save_plot(report, options.plot)
+        with replacing(options.plot) as draft:
+            save_plot(report, draft)
     return bool(report["interrupted"])
 
 

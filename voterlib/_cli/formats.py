@@ -1,8 +1,13 @@
 """The report as JSON and CSV. Labels stay text in both."""
 
+import contextlib
 import csv
 import json
+import os
 import re
+import shutil
+import tempfile
+from collections.abc import Iterator
 from typing import Any, TextIO
 
 Report = dict[str, Any]
@@ -25,6 +30,23 @@ def printable(label: object) -> str:
         char if char.isprintable() or char in "\u200c\u200d" else ascii(char)[1:-1]
         for char in str(label)
     )
+
+
+@contextlib.contextmanager
+def replacing(path: str) -> Iterator[str]:
+    """A path to write to, whose file takes the place of `path` only once it is whole."""
+    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
+        yield path
+        return
+    try:
+        with tempfile.TemporaryDirectory(dir=os.path.dirname(os.path.realpath(path))) as folder:
+            yield (draft := os.path.join(folder, os.path.basename(path)))
+            if os.path.exists(path):
+                shutil.copymode(path, draft)
+            os.replace(draft, os.path.realpath(path))
+    except OSError as error:
+        problem = f"{path} could not be written: {error.strerror}. Any earlier file is unchanged"
+        raise OSError(f"{problem}. Make room, or choose another path.") from None
 
 
 def as_json(report: Report, file: TextIO) -> None:
