@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -157,3 +158,12 @@ def test_the_dual_names_the_engines_for_the_time_with_selection():
 def test_a_pickle_keeps_the_rule():
     process = pickle.loads(pickle.dumps(death_birth(nx.star_graph(9), 1.5)))
     assert vl.exact.fixation_probability(process, {0}) == pytest.approx(0.58)
+
+
+@pytest.mark.parametrize("fitness", [30, 1e100])
+def test_a_win_against_strong_selection_on_a_large_bipartite_graph(fitness):
+    network = vl.graphs.complete_bipartite(250, 250)
+    with warnings.catch_warnings(action="error"):
+        time = vl.exact.consensus_time(death_birth(network, fitness), 0.5, given=0)
+        mirrored = vl.exact.consensus_time(death_birth(network, 1 / fitness), 0.5, given=1)
+    assert time == pytest.approx(mirrored, rel=1e-8) and 0 < time < 1

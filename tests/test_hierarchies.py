@@ -207,9 +207,10 @@ def test_a_stall_below_the_root_does_not_delay_its_verdict(initial):
     assert_agrees(wins, vl.exact.fixation_probability(process, initial))
 
 
-def test_a_mean_time_that_rare_stalls_would_rule_is_doubted():
+def test_a_mean_time_that_rare_stalls_would_rule_is_refused(monkeypatch):
+    monkeypatch.setattr("voterlib._sampling.stopping.LONGEST_RUN", 1e7)
     process = vl.Process(clique_over_clique(40, 60), fitness=3)
-    with pytest.warns(vl.VoterlibWarning, match="only 0 of 200 runs.*given=1"):
+    with pytest.raises(RuntimeError, match=r"rule a mean time.*given="):
         vl.simulate.consensus_time(process, 0.5, runs=200, seed=1)
     vl.simulate.consensus_time(process, 0.5, given=1, runs=200, seed=1)
     vl.simulate.consensus_time(process, range(40), runs=200, seed=1)

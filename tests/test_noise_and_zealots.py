@@ -135,7 +135,7 @@ def test_limits_of_the_exact_and_the_sampled_state(monkeypatch):
     held = vl.Process(ring, fitness=2, zealots={x: x % 2 for x in range(15)})
     assert vl.exact.stationary(held).density == close(0.35)
     monkeypatch.setattr(_stationary, "PILOT_LIMIT", 1e5)
-    with pytest.raises(RuntimeError, match=r"still differed.*runs="):
+    with pytest.raises(RuntimeError, match=r"still differed.*time_limit="):
         vl.simulate.stationary(vl.Process(ring, noise=1e-5), seed=1)
     with pytest.raises(TimeoutError, match="burn-in"):
         vl.simulate.stationary(vl.Process(ring, noise=1e-12), runs=2, time_limit=0.2)
@@ -199,23 +199,11 @@ def test_a_state_that_noise_seldom_brings_in_is_waited_for():
     assert abs(state.density.value - 1e-5 / 0.01001) < 4.5 * state.density.stderr
 
 
-def test_an_error_that_rests_on_a_few_swings_is_doubted(monkeypatch):
-    monkeypatch.setattr(_stationary, "_RARE_FLIPS", 0)
-    process = vl.Process(vl.graphs.complete(30), noise=(1e-7, 1e-2))
-    with pytest.warns(vl.VoterlibWarning, match="A few rare swings"):
-        vl.simulate.stationary(process, runs=200, seed=1)
-
-
-def test_a_frozen_state_has_no_error():
+def test_a_frozen_state_has_a_small_error():
     process = vl.Process(nx.star_graph(9), zealots={0: 1, 1: 0})
-    assert vl.simulate.stationary(process, seed=1).density.interval() == (0.9, 0.9)
+    density = vl.simulate.stationary(process, seed=1).density
+    assert density.value == close(0.9) and 0 < density.stderr < 0.002
     assert vl.exact.stationary(process).variance == 0
-
-
-def test_an_unfit_zealot_is_warned_of():
-    process = vl.Process(vl.graphs.complete(100), fitness=0.5, zealots={0: 1})
-    with pytest.warns(vl.VoterlibWarning, match="exponentially long"):
-        assert vl.simulate.consensus_time(process, 1.0).value == 0
 
 
 def test_the_mean_field_at_extremes():

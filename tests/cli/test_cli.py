@@ -3,6 +3,8 @@
 import csv
 import json
 import math
+import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -132,6 +134,55 @@ def test_ctrl_c_keeps_what_was_measured_and_spares_an_earlier_report(run, monkey
     assert report["sizes"]["effective"]["missing"] == "interrupted"
     assert "120.0 ± 5.0" in out and "old.csv exists" in err
     assert Path("old.csv").read_text() == "earlier"
+
+
+@pytest.mark.parametrize(("flag", "name"), [("--json", "r"), ("--csv", "r"), ("--plot", "r.svg")])
+def test_a_failed_write_keeps_the_earlier_file(run, flag, name):
+    resource = pytest.importorskip("resource")
+    assert run(STAR, flag, name)[0] == 0
+    Path(name).chmod(0o640)
+    earlier, limits = Path(name).read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+    try:
+        status, _, err = run(STAR, "--rule", "link", flag, name)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert status == 1 and f"{name} could not be written: File too large" in err
+    assert Path(name).read_bytes() == earlier and len([*Path().iterdir()]) == 2
+    Path(f"link-{name}").symlink_to(name)
+    assert run(STAR, "--rule", "link", flag, f"link-{name}")[0] == 0
+    assert Path(name).read_bytes() != earlier and Path(name).stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize("flag", ["--csv", "--json"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
+def test_a_pipe_gets_utf_8(tmp_path, flag, encoding):
+    (path := tmp_path / "net.csv").write_text("from,to\nZoë,Łucja\nZoë,李\n", encoding="utf-8")
+    command = [sys.executable, "-m", "voterlib", "report", path, flag]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": encoding}).decode()
+    rows = json.loads(out)["nodes"] if flag == "--json" else csv.DictReader(out.splitlines())
+    assert {row["node"] for row in rows} == {"Zoë", "Łucja", "李"}
+
+
+@pytest.mark.parametrize("quick", [True, False])
+def test_a_time_that_rare_runs_rule_is_solved_or_withheld(run, monkeypatch, quick):
+    graph = nx.disjoint_union(nx.complete_graph(16, nx.DiGraph), nx.star_graph(3).to_directed())
+    graph.add_edge(0, 17)
+    if not quick:
+        monkeypatch.setattr("voterlib._cli.analysis._EXACT_STATES", 0)
+    flags = ["--directed", "--rule", "invasion", "--fitness", "10", "--seed", "1", "--json"]
+    time = json.loads(run(listed(graph), *flags)[1])["consensus_time"]
+    if quick:
+        assert (time["engine"], time["value"]) == ("exact", pytest.approx(3.261, abs=5e-4))
+    else:
+        assert (time["missing"], time["value"]) == ("too rare to sample", None)
+
+
+def test_a_failed_burn_in_costs_only_its_own_measurement(run, monkeypatch):
+    monkeypatch.setattr("voterlib.dual._burn_in.PILOT_LIMIT", -29_990)
+    status, out, err = run(listed(nx.cycle_graph(30)), "--fitness=2", "--seed=1", "--json")
+    assert (status, json.loads(out)["fixation_probability"]["engine"]) == (0, "simulate")
+    assert "Burn-in did not finish" in err
 
 
 def test_a_directed_report_says_who_copies_whom(run):

@@ -113,14 +113,14 @@ def test_the_repair_does_not_spoil_a_regular_graph(report):
     assert mutant["repaired"] == pytest.approx((1 - 1 / 1.5) / (1 - 1.5**-10))  # Eq. 66
 
 
-def test_with_directions_the_repair_knows_the_true_influence(report):
+def test_with_directions_both_formulas_know_the_true_influence(report):
     graph = nx.DiGraph([(0, 1), (1, 2), (2, 0), (2, 3), (3, 0), (0, 2), (3, 4), (4, 1)])
     text, data = report(graph, "--directed")
     exact, repaired, formula = (
         [node[key] for node in data["nodes"]]
         for key in ("fixation_probability", "repaired", "formula")
     )
-    assert repaired == pytest.approx(exact) != formula
+    assert repaired == pytest.approx(exact) == formula
     assert "measured formula repaired out-degree" in " ".join(text.split())
 
 

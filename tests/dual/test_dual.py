@@ -37,8 +37,8 @@ def test_a_burn_in_that_is_too_short_is_lengthened(monkeypatch):
     schedules, job = [], burn_in.BranchingRuns
 
     def hasty(rates, driver):
-        schedule, settled = plan(rates, driver)
-        return schedule._replace(merge=schedule.merge / 8, spread=schedule.spread / 8), settled
+        schedule, memory = plan(rates, driver)
+        return schedule._replace(merge=schedule.merge / 8, spread=schedule.spread / 8), memory
 
     monkeypatch.setattr(burn_in, "plan", hasty)
     monkeypatch.setattr(burn_in, "BranchingRuns", lambda *a: schedules.append(a[2]) or job(*a))
@@ -46,12 +46,12 @@ def test_a_burn_in_that_is_too_short_is_lengthened(monkeypatch):
     assert schedules[-1].merge >= 2 * schedules[1].merge
 
 
-def test_a_burn_in_out_of_reach_warns(monkeypatch):
-    monkeypatch.setattr(burn_in, "PILOT_LIMIT", 1e4)  # the real limit takes a minute to reach
+def test_a_burn_in_out_of_reach_is_an_error(monkeypatch):
+    monkeypatch.setattr(burn_in, "PILOT_LIMIT", 1e4)  # the real limit takes 10 s to reach
     graph = nx.barbell_graph(5, 0)
     graph[4][5]["weight"] = 1e-9
     process = vl.Process(vl.Network.from_networkx(graph, weight="weight"), fitness=1.1)
-    with pytest.warns(vl.BurnInWarning, match="Burn-in did not finish.*bottleneck"):
+    with pytest.raises(vl.BurnInWarning, match=r"Burn-in did not finish.*bottleneck"):
         vl.dual.fixation_probability(process, {0}, runs=8, seed=1)
 
 

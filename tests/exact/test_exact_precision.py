@@ -155,10 +155,7 @@ def test_a_stiff_network_falls_back_on_elimination():
 @pytest.mark.parametrize("sizes", [(2,), (120,), (1, 40), (12, 1), (4, 7)])
 def test_lumped_chains_even_where_probabilities_underflow(sizes, rule, fitness):
     weights = [[2.5]] if len(sizes) == 1 else [[0, 2.5], [2.5, 0]]
-    if (sizes, rule, fitness) != ((4, 7), "death-birth", 1e-100):
-        return check(sizes, weights, rule, fitness, digits=250)
-    with pytest.raises(RuntimeError, match="range of floating-point"):
-        exact.fixation_by_node(Reference(sizes, weights, rule, fitness).process)
+    check(sizes, weights, rule, fitness, digits=250 * (1 + (sizes == (4, 7))))
 
 
 def test_a_contest_on_a_bipartite_graph_where_probabilities_underflow():

@@ -200,6 +200,10 @@ def test_one_solve_gives_both_sizes(capsys):
 @pytest.mark.parametrize("name", ["tree", "directed"])
 def test_an_unfinished_solve_is_not_returned(name, monkeypatch):
     monkeypatch.setattr(solving, "_AIM", 1e-3)
+    assert exact.meeting_times(vl.Process(LARGER[name])) == pytest.approx(
+        directly(LARGER[name], "voter")[0], rel=1e-9
+    )
+    monkeypatch.setattr(solving, "_MOST_DIRECT", 10)
     with pytest.raises(RuntimeError, match="too many steps to meet"):
         exact.effective_size(vl.Process(LARGER[name]))
 
@@ -234,3 +238,21 @@ def test_ctrl_c_stops_a_long_solve():
     finally:
         timer.cancel()
     assert time.monotonic() - sent[0] < 1
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")  # in the rates of the other rules
+def test_a_hierarchy_too_stiff_to_iterate_is_eliminated():
+    rng, weights = np.random.default_rng(0), np.zeros((30, 30))
+    for x in range(1, 30):
+        weights[rng.integers(max(x - 3, 0), x), x] = 1
+        weights[x, max(x - rng.integers(1, 4), 1)] = (rng.random() < 0.5) * (x > 1)
+    network = vl.Network.from_matrix(weights * 10 ** rng.uniform(-3, 3, (30, 30)))
+    found = exact.meeting_times(vl.Process(network, "link"))
+    assert found == pytest.approx(directly(network, "link")[0], rel=1e-5)
+
+
+def test_so_is_a_stationary_state(monkeypatch):
+    mild = vl.Process(weighted_digraph(), "invasion", noise=0.01, zealots={0: 1, 3: 0})
+    iterated = exact.stationary(mild)
+    monkeypatch.setattr(solving, "_ROUNDS", 0)
+    assert exact.stationary(mild).variance == pytest.approx(iterated.variance, rel=1e-9)

@@ -42,7 +42,7 @@ def test_pieces_need_noise_or_a_zealot_in_each():
     with pytest.raises(ValueError, match="no links"):
         vl.Process(nx.empty_graph(3), noise=0.1)
     with pytest.raises(ValueError, match=r"several roots or parts.*exact\.stationary"):
-        vl.theory.stationary(vl.Process(pieces, noise=0.1))
+        vl.theory.stationary(vl.Process(pieces, fitness=2, noise=0.1))
 
 
 @pytest.mark.parametrize("options", ENDLESS)

@@ -9,15 +9,18 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from concurrent import futures
 
 import networkx as nx
 import numpy as np
 import pytest
-from support import assert_agrees
+from numba.core.compiler_lock import global_compiler_lock
+from support import assert_agrees, weighted_digraph
 
 import voterlib as vl
 from voterlib._base import clock
+from voterlib._model.rates import Rates
 from voterlib._sampling.driver import Driver
 from voterlib._sampling.stopping import Goal, Sample
 from voterlib._sampling.tally import Tally
@@ -127,17 +130,11 @@ def test_short_runs_are_not_favoured(monkeypatch):
     assert abs(values.mean() - 1) < 4 * values.std() / math.sqrt(len(values)) < 0.05
 
 
-def test_a_run_that_outlasts_the_rest_leaves_the_mean_unbounded(monkeypatch):
-    durations = np.array([0.01, 0.02] * 20 + [1000] * 20)
-    with pytest.warns(vl.EffortWarning, match="after 40 runs.*mean time is understated"):
-        estimate = mean_on_a_timetable(monkeypatch, durations, 2, 10)
+def test_a_stop_before_the_longest_runs_are_known_leaves_the_mean_unbounded():
+    process = vl.Process(vl.graphs.complete(10**5))
+    with pytest.warns(vl.EffortWarning, match="too few to bound the error"):
+        estimate = vl.simulate.consensus_time(process, {0}, seed=1, time_limit=1)
     assert estimate.interval() == (0, math.inf)
-
-
-def test_so_does_a_mean_that_rests_on_a_few_long_runs(monkeypatch):
-    durations = np.array(([0.01] * 49 + [1.0]) * 50)
-    with pytest.warns(vl.EffortWarning, match="understated"):
-        assert mean_on_a_timetable(monkeypatch, durations, 1, 10).stderr == math.inf
 
 
 @pytest.mark.parametrize(
@@ -154,10 +151,8 @@ def test_the_pair_solver_has_a_limit_too():
 
 
 @pytest.mark.filterwarnings("ignore::voterlib.EffortWarning")
-@pytest.mark.parametrize(("ones", "is_bounded"), [(0.5, True), (0.03, False)])
-def test_a_stop_in_the_first_lanes_bounds_only_times_without_a_long_tail(
-    monkeypatch, ones, is_bounded
-):
+@pytest.mark.parametrize("ones", [0.5, 0.03])
+def test_a_stop_in_the_first_lanes_keeps_a_true_interval(monkeypatch, ones):
     process, options = vl.Process(vl.graphs.complete(300)), dict(runs=10**6, seed=1, workers=1)
     vl.simulate.consensus_time(process, 0.5, runs=5000)  # compile
 
@@ -168,7 +163,8 @@ def test_a_stop_in_the_first_lanes_bounds_only_times_without_a_long_tail(
 
     monkeypatch.setattr(LaneRuns, "run", never_ending)
     began = time.monotonic()
-    assert math.isfinite(vl.simulate.consensus_time(process, ones, **options).stderr) == is_bounded
+    low, high = vl.simulate.consensus_time(process, ones, **options).interval(0.9999)
+    assert low < vl.exact.consensus_time(process, ones) < high < math.inf
 
 
 def test_batches_grow_with_the_finished_work(monkeypatch):
@@ -185,25 +181,52 @@ def test_batches_grow_with_the_finished_work(monkeypatch):
 
 
 @posix_only
-@pytest.mark.parametrize("error", [None, RuntimeError("no compiled object yet")])
-def test_ctrl_c_is_not_lost_in_compiling(monkeypatch, error):
-    def swallowing(*_):
-        with contextlib.suppress(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGINT)
-        monkeypatch.undo()
-        if error:
-            raise error
+@pytest.mark.parametrize("compiling", [False, True])
+def test_ctrl_c_does_not_wait_for_the_set_up(monkeypatch, compiling):
+    def slow(*_):
+        with global_compiler_lock if compiling else contextlib.nullcontext():
+            release.wait(5)
 
-    monkeypatch.setattr(ForwardRuns, "run", swallowing)
+    release, began = threading.Event(), time.monotonic()
+    monkeypatch.setattr(ForwardRuns, "run", slow)
+    press_ctrl_c(0.1)
     with pytest.raises(KeyboardInterrupt):
         vl.simulate.consensus_time(NEUTRAL, 0.5, runs=5)
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    release.set()
+    assert time.monotonic() - began < 1.1
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        vl.dual.effective_size,
+        lambda process, **limit: vl.dual.fixation_probability(process, {0}, **limit),
+        lambda process, **limit: vl.simulate.trajectory(process, 0.5, **limit),
+        lambda process, **limit: vl.simulate.mean_trajectory(process, 0.5, times=[1], **limit),
+        lambda process, **limit: vl.simulate.consensus_time(process, 0.5, **limit),
+    ],
+)
+def test_nor_does_a_time_limit(monkeypatch, ask):
+    def slow(rates):
+        release.wait(5)
+        return np.ones(rates.size)
+
+    ask(vl.Process(weighted_digraph(), fitness=2))  # compile
+    release, began = threading.Event(), time.monotonic()
+    monkeypatch.setattr(Rates, "source", property(slow))
+    with contextlib.suppress(TimeoutError), warnings.catch_warnings(action="ignore"):
+        ask(vl.Process(weighted_digraph(), fitness=2), time_limit=0.1)
+    release.set()
+    assert time.monotonic() - began < 1.1
 
 
 @pytest.mark.filterwarnings("error")
 def test_compiling_does_not_count(monkeypatch):
+    slow = [True]
+
     def slow_to_compile(job, first, count, pulse, run=ForwardRuns.run):
-        time.sleep(0 if count else 0.6)
+        with global_compiler_lock:
+            time.sleep(0.6 if slow and slow.pop() else 0)
         return run(job, first, count, pulse)
 
     monkeypatch.setattr(ForwardRuns, "run", slow_to_compile)
@@ -228,7 +251,7 @@ def test_a_bad_limit(limit):
 @pytest.mark.parametrize("ask", [vl.simulate.consensus_time, vl.dual.consensus_time])
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c_leaves_the_estimate_so_far(ask, workers):
-    ask(NEUTRAL, 0.5, runs=2)  # compile
+    ask(NEUTRAL, 0.5, runs=2000)  # compile
     press_ctrl_c(0.3)
     with pytest.raises(KeyboardInterrupt, match=r"sys\.last_value\.partial") as caught:
         ask(NEUTRAL, 0.5, runs=10**10, seed=1, workers=workers)

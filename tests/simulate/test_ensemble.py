@@ -163,8 +163,9 @@ def test_the_bar_counts_runs_and_knows_their_number(monkeypatch):
     monkeypatch.setattr(tqdm.tqdm, "display", lambda *_, **__: None)
     monkeypatch.setattr(tqdm.tqdm, "update", lambda bar, runs: seen.append((bar, bar.total, runs)))
     assert time(SMALL, 0.5, runs=9000, seed=1, workers=1, progress=True)._batches
-    assert {total for _, total, _ in seen} == {9000}
-    assert seen[0][0].initial + sum(runs for _, _, runs in seen) == 9000
+    totals = [total for _, total, _ in seen]
+    assert totals == sorted(totals) and 9000 == totals[0] < totals[-1] < 9200  # with the trials
+    assert seen[0][0].initial + sum(runs for _, _, runs in seen) == totals[-1]
 
 
 @pytest.mark.parametrize("workers", [1, 2])

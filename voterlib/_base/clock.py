@@ -16,7 +16,7 @@ class Clock:
     """Seconds since the work began."""
 
     def __init__(self, time_limit: object) -> None:
-        self.limit = math.inf
+        self.limit, self.is_set = math.inf, time_limit is not None
         if time_limit is not None and time_limit != math.inf:
             self.limit = checks.real("time_limit", time_limit, 0, "Give it in seconds.")
         self._started = time.monotonic()

@@ -38,7 +38,7 @@ class NetworkWarning(VoterlibWarning):
 class EffortWarning(VoterlibWarning):
     """Sampling stopped at a limit on time or effort, short of its goal.
 
-    The error bar still holds, or is infinite if long runs were cut off.
+    The interval still holds, but is wider than was asked.
 
     Examples
     --------
@@ -48,13 +48,13 @@ class EffortWarning(VoterlibWarning):
 
 
 @public_in("voterlib")
-class BurnInWarning(VoterlibWarning):
-    """Chains of the dual did not settle, so a result may be off by more than its error bar.
+class BurnInWarning(VoterlibWarning, RuntimeError):
+    """Chains of the dual did not settle. This is always raised, as an error: there is no result.
 
     Examples
     --------
-    >>> import warnings
-    >>> warnings.simplefilter("error", vl.BurnInWarning)
+    >>> issubclass(vl.BurnInWarning, RuntimeError)
+    True
     """
 
 

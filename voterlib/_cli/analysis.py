@@ -22,7 +22,7 @@ from .sizes import repair
 from .text import TOP
 
 # Effort is set by size, so that a seed repeats a report. The clock can only cut it short.
-_EXACT_STATES = 2**18
+_EXACT_STATES = 2**18  # for each second of the time limit: by default, 22 nodes
 _DUAL_RTOL = 0.02
 _FORWARD_UPDATES = 1e9
 _FORWARD_RUNS = (32, 2500)  # fewest and most
@@ -137,7 +137,7 @@ def _with_one_root(network: Network, options: argparse.Namespace) -> Network:
 
 
 def _consensus_time(process: Process, sampler: Sampler) -> Answer:
-    if _solvable(rates_of(process)):
+    if _solvable(rates_of(process), sampler):
         with contextlib.suppress(RuntimeError):  # no convergence: sample instead
             return Answer("exact", exact.consensus_time(process, DENSITY))
     neutral = process.fitness == 1 and not any(rates_of(process).forcing.noise)
@@ -145,12 +145,14 @@ def _consensus_time(process: Process, sampler: Sampler) -> Answer:
         ("dual", dual.consensus_time) if neutral else ("simulate", simulate.consensus_time)
     )
     # A few runs show what more would cost, and stand in if the time runs out.
-    first = sampler.ask(question, DENSITY, runs=sampler.runs or FIRST_RUNS)
-    if first is None or sampler.runs:
-        return sampler.measured(engine, first)
-    runs = int(np.clip(_FORWARD_UPDATES / len(process.network) / (first.value + 1), *_FORWARD_RUNS))
-    effort: dict[str, Any] = {"rtol": _DUAL_RTOL} if neutral else {"runs": runs}
-    return Answer(engine, sampler.ask(question, DENSITY, **effort) or first)
+    time = sampler.ask(question, DENSITY, runs=sampler.runs or FIRST_RUNS)
+    if time is not None and not sampler.runs:
+        runs = np.clip(_FORWARD_UPDATES / len(process.network) / (time.value + 1), *_FORWARD_RUNS)
+        effort: dict[str, Any] = {"rtol": _DUAL_RTOL} if neutral else {"runs": int(runs)}
+        time = sampler.ask(question, DENSITY, **effort) or time
+    if time is not None and time.stderr > time.value:  # long runs may rule it
+        return Answer(engine, None, "too rare to sample")
+    return sampler.measured(engine, time)
 
 
 def _fixation(process: Process, sampler: Sampler) -> tuple[Answer, Answer]:
@@ -159,7 +161,7 @@ def _fixation(process: Process, sampler: Sampler) -> tuple[Answer, Answer]:
     mean = Answer("identity", 1 / size)  # exactly one node is everybody's ancestor
     if neutral and not process.network.directed:
         return mean, Answer("identity", theory.fixation_by_node(process))
-    if (root := root_of(rates_of(process)).rates) is None or _solvable(root):
+    if (root := root_of(rates_of(process)).rates) is None or _solvable(root, sampler):
         with contextlib.suppress(RuntimeError):
             each = exact.fixation_by_node(process)
             return mean if neutral else Answer("exact", float(each.mean())), Answer("exact", each)
@@ -192,9 +194,9 @@ def _chance(sampler: Sampler, engine: str, question: Any, runs: int, *initial: s
     return Answer(engine, chance)
 
 
-def _solvable(rates: Rates) -> bool:
+def _solvable(rates: Rates, sampler: Sampler) -> bool:
     states = state_count(rates)
-    return states is not None and states <= _EXACT_STATES
+    return states is not None and states <= _EXACT_STATES * max(sampler.seconds, 1)
 
 
 def _described(network: Network) -> Report:

@@ -43,7 +43,11 @@ class Sampler:
 
     def ask(self, question: Callable[..., Any], *initial: object, **effort: Any) -> Any:
         """An Estimate, or None if it was stopped before its error bar meant anything."""
-        estimate = self.timed(question, *initial, seed=self.seed, **effort)
+        try:
+            estimate = self.timed(question, *initial, seed=self.seed, **effort)
+        except RuntimeError as refusal:  # at a cap on effort. The rest of the report still stands
+            warn(EffortWarning, f"a measurement gave nothing. {refusal}")
+            return None
         if estimate is None or 0 < estimate.runs < min(FIRST_RUNS, effort.get("runs", math.inf)):
             return None
         return estimate if np.isfinite(estimate.stderr).all() else None

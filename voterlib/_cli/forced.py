@@ -13,7 +13,7 @@ from .asking import FIRST_RUNS, Answer, Sampler, compared
 from .formats import Report
 from .text import STATIONARY
 
-_MOST_PAIRED, _MOST_FREE = 3000, 12  # nodes that are solved exactly, without and with selection
+_MOST_PAIRED, _MOST_FREE = 3000, 13  # nodes that are solved exactly, without and with selection
 _RUNS = 32
 
 
@@ -35,13 +35,12 @@ def by_label(network: Network, zealots: list[tuple[str, int]]) -> dict[Hashable,
 def stationary_fields(sampler: Sampler) -> Report:
     """The fields `stationary` and `nodes`, and the engine behind them."""
     process, (engine, state, missing) = sampler.process, _stationary(sampler)
-    formula = None
-    with contextlib.suppress(ValueError):  # the network is not mixed
-        formula = theory.stationary(process)
+    formula = {}
+    with contextlib.suppress(ValueError):  # selection, on a network that is not mixed
+        mean_field = theory.stationary(process)
+        formula = {x: value for x in STATIONARY if np.isfinite(value := getattr(mean_field, x))}
     numbers = {
-        name: compared(
-            Answer(engine, getattr(state, name, None), missing), getattr(formula, name, None)
-        )
+        name: compared(Answer(engine, getattr(state, name, None), missing), formula.get(name))
         for name in STATIONARY
     }
     histogram = getattr(state, "histogram", None)

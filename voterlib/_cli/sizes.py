@@ -11,7 +11,6 @@ from .._base.types import Floats
 from .._model.process import Process, rates_of
 from .._model.root import root_of
 from .._network.network import Network
-from ..dual._meeting import true_influence
 from ..exact._lumped import find_sides
 from ..exact._pairs.passes import Passes
 from ..exact._pairs.sizes import Sizes, sizes_of
@@ -57,7 +56,7 @@ def repair(sampler: Sampler, duration: Answer) -> Repair:
     if effective.missing or selection.missing:
         return Repair(sizes, None, None)
 
-    influence = true_influence(rates)
+    influence = rates.influence
     squares, alpha = np.sum(influence**2), math.log(process.fitness) * float(selection.result)
     # The divisor gives a random mutant's chance its exact slope at fitness 1.
     by_node = theory.diffusion_fixation(alpha and alpha / (1 - squares), influence)

@@ -1,9 +1,5 @@
 """What is known about a consensus before any engine starts: whether it lasts, and who must win."""
 
-import math
-
-import numpy as np
-
 from .initial import Density, Fixed, Start
 from .rates import Rates
 from .root import root_of
@@ -38,23 +34,6 @@ def plain_chance(rates: Rates, start: Start) -> float | None:
     if (winner := foregone_winner(rates, start)) is not None:
         return float(winner)
     return mean_share(rates, start) if rates.hierarchy and root_of(rates).rates is None else None
-
-
-def may_stall(rates: Rates, start: Start, runs: int) -> bool:
-    """Whether an outcome too rare to show in so many runs could still rule the mean time.
-
-    Below the root, the fitter state can hold a component of m nodes for a time of up to r^m.
-    """
-    if not rates.hierarchy or rates.forcing or foregone_winner(rates, start) is not None:
-        return False
-    largest = np.bincount(rates.links.components[~rates.in_root]).max()
-    return bool((largest - 1) * abs(math.log(rates.fitness)) > math.log(runs))
-
-
-def faces_long_odds(rates: Rates) -> bool:
-    """Whether the weaker state is forced to win, against odds that could be beyond any run."""
-    is_weaker = rates.forcing.favoured == [int(rates.fitness < 1)]
-    return is_weaker and rates.size * abs(math.log(rates.fitness)) > 50
 
 
 def mean_share(rates: Rates, start: Start) -> float:

@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from scipy import sparse
 
+from .._base.markov import stationary_law
 from .._base.types import Bools, Floats
 from .._network.links import Links
 from .forcing import Forcing
@@ -62,13 +63,6 @@ class Rates:
         return np.isin(self.links.components, self.links.roots)
 
     @property
-    def copied_in_root(self) -> Floats:
-        """The weight of the links along which the root's nodes can copy each node."""
-        if not self.hierarchy:
-            return self.links.out_strengths
-        return np.asarray(self.in_root @ self.links.stored_weights())
-
-    @property
     def copier(self) -> Floats:
         """Each node's factor in c when it copies."""
         strengths = self.links.in_strengths
@@ -89,13 +83,27 @@ class Rates:
         return sparse.csr_array(copier @ self.links.stored_weights() @ source)
 
     @property
+    def copying(self) -> Floats:
+        """Each node's total neutral rate of copying."""
+        copied = np.asarray(self.links.stored_weights() @ self.source)
+        for nodes, others in self.links.implied_sides():
+            copied[nodes] += self.source[others].sum() - self.source[nodes] * (nodes == others)
+        return np.asarray(self.copier * copied)
+
+    @property
     def influence(self) -> Floats:
-        """Each node's weight in the conserved density: exact (Eq. 15) unless links are directed."""
+        """Each node's reproductive value pi: its weight in the conserved density.
+
+        It is the stationary law of a walker that jumps at the rates c. Without directions, that
+        is Eq. 15.
+        """
+        if self.links.directed:
+            return self.once(_balanced).copy()
         strengths = self.links.in_strengths
         with np.errstate(all="ignore"):
-            weights = self.source / self.copier * (self.copied_in_root / strengths)
+            weights = self.source / self.copier
         if not strengths.all():  # such a node is a root by itself
-            weights[strengths == 0] = weights[strengths > 0].max() or 1.0
+            weights[strengths == 0] = weights[strengths > 0].max()
         return np.asarray(weights / weights.sum(), dtype=np.float64)
 
     @property
@@ -137,6 +145,16 @@ class Rates:
     def __reduce__(self) -> tuple[Any, ...]:
         # Workers build their own tables.
         return Rates, (self.links, self.rule, self.fitness, self.forcing)
+
+
+def _balanced(rates: Rates) -> Floats:
+    """Several roots, which need noise or zealots, weigh in proportion to their sizes."""
+    influence, copies, components = np.zeros(rates.size), rates.stored, rates.links.components
+    influence[rates.in_root] = 1
+    for root in np.intersect1d(rates.links.roots, np.flatnonzero(np.bincount(components) > 1)):
+        nodes = np.flatnonzero(components == root)
+        influence[nodes] = len(nodes) * np.maximum(stationary_law(copies[nodes][:, nodes]), 1e-300)
+    return np.asarray(influence / influence.sum())
 
 
 def _inverse(strengths: Floats) -> Floats:

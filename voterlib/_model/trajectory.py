@@ -11,7 +11,7 @@ from .._base import checks
 from .._base.pickling import StoredFields, public_in
 from .._base.types import Floats
 from .._network.network import Network
-from .initial import node_mask
+from .initial import Fixed, Start, node_mask
 from .observables import ActiveLinks, Densities, Observable
 from .process import Process, rates_of
 
@@ -33,8 +33,8 @@ class Trajectory(StoredFields, Generic[_Curve]):
         The share of all nodes in state 1, rho.
     conserved : numpy.ndarray
         The weighted density q that the rule conserves on average without selection, noise or
-        zealots (Eq. 82). On a directed network it is the mean-field approximation to that
-        quantity, and on a hierarchy it counts only the root.
+        zealots (Eq. 82). Each node's weight is its reproductive value, so on a hierarchy it
+        counts only the root.
     groups : dict
         The density in each group that was asked for, by name.
     degrees : dict
@@ -97,9 +97,28 @@ class Recorder:
             *(_degree_class(network, k) for k in self._degrees),
             *(_degree_powers(rates.links.out_strengths, m) for m in self._moments),
         ]
-        self.observables: list[Observable] = [Densities(np.array([x / x.sum() for x in rows]))]
+        weights = np.array([x / x.sum() for x in rows])
+        self.observables: list[Observable] = [Densities(weights)]
+        self._rates, self._weights = rates, [*weights]  # how far each node's flip moves each curve
         if active_links:
             self.observables.append(ActiveLinks(rates.links))
+            self._weights.append(rates.links.shares)
+
+    @np.errstate(all="ignore")
+    def reach(self, times: Floats, start: Start) -> Floats:
+        """How far a rare run could lie from the mean, for each curve at each time in turn.
+
+        By the time t, flips scatter the conserved density by at most the root of
+        sum pi^2 (1 + flips), and selection magnifies that at most exponentially. No curve moves
+        more than its largest weight over pi times as far.
+        """
+        rates, (up, down, _) = self._rates, self._rates.selection
+        pi, copying = rates.influence, rates.copying
+        flipping = max(up, down) * copying + sum(rates.forcing.noise)
+        scatter = np.sqrt(pi @ pi + pi**2 @ flipping * times)
+        scatter *= np.exp(abs(up - down) * copying.max() * times)
+        reach = np.outer([np.nanmax(weights / pi) for weights in self._weights], scatter)
+        return np.where((times == 0) & isinstance(start, Fixed), 0, reach).ravel()
 
     def trajectory(
         self, times: ArrayLike, curves: Iterable[_Curve], winner: int | None, seed: int | None

@@ -46,6 +46,11 @@ class Links:
         """The weight of the links along which each node can be copied."""
         return self.reversed().in_strengths
 
+    @property
+    def shares(self) -> Floats:
+        """The share of all link weight that touches each node."""
+        return np.asarray((self.in_strengths + self.out_strengths) / self.in_strengths.sum())
+
     @cached_property
     def components(self) -> NDArray[np.int32]:
         """The number of each node's (strong) component."""

@@ -5,23 +5,23 @@ first unfinished one are kept. Which run that is depends on no later run, so wit
 sum would be unbiased (Wald's identity): all that is missing is its task, or its batch of lanes.
 """
 
-import contextlib
 import itertools
-import signal
+import math
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable
 from concurrent import futures
 from typing import Any, NoReturn, Self, TypeVar
 
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 
 from .._base import checks
 from .._base.clock import Clock, OutOfTime
 from .._base.progress import Progress
 from .._base.types import Floats
 from .._base.warnings import EffortWarning, warn
-from .jobs import Cutter, Job, Task
+from .jobs import Capped, Cutter, Job, Task
 from .remote import Courier, slots
 
 _Result = TypeVar("_Result")
@@ -46,7 +46,7 @@ class Driver:
         self._executor, self._progress = executor, Progress(progress, "run", self.clock)
         self._workers = slots(executor) if workers is None else checks.workers(workers)
         self.stopped: BaseException | None = None  # why
-        self.dropped_most = False  # whether one unfinished task had taken most of the time
+        self.longest_run = math.inf  # in work
         self._stop = threading.Event()
         self._planned = self._later = 0
         self._finished: deque[int] = deque()  # threads append, the bar drains
@@ -64,7 +64,7 @@ class Driver:
         self._stop.set()
         if self._courier:
             self._courier.close()
-        self._threads.shutdown(cancel_futures=True)
+        self._threads.shutdown(wait=False, cancel_futures=True)
         self._progress.close()
         if isinstance(self.stopped, OutOfTime) and error is None:
             warn(
@@ -77,6 +77,8 @@ class Driver:
             raise self.stopped from None
         elif isinstance(error, KeyboardInterrupt):
             self._attach_result(error)
+        elif isinstance(error, OutOfTime):
+            self.give_up("the engine's tables were not yet built")
 
     def keep(self, result: _Result, extent: str) -> _Result:
         """Note the result so far, and how far it goes, as in "after 12 runs"."""
@@ -100,38 +102,32 @@ class Driver:
         self._planned, self._later = self._planned + count, later
         tasks: list[Task] = []
         try:
+            if self.stopped:
+                raise self.stopped
+            capped = Capped(job, self.longest_run)
             if job is not self._job:
-                self._take_up(job)
-            self._work_through(job, first, first + count, batch, tasks)
+                self._take_up(job, capped)
+            self._work_through(capped, first, first + count, batch, tasks)
         except BaseException as cause:
             self.stopped = cause
             self._stop.set()
-            began = next((task.began for task in tasks if task.rows is None), np.inf)
-            self.dropped_most = began < self.clock.elapsed / 2
         rows: list[Any] = [*itertools.takewhile(lambda x: x is not None, (t.rows for t in tasks))]
         return np.concatenate(rows or [np.empty((0, 1))])
 
-    @contextlib.contextmanager
-    def preparing(self) -> Iterator[None]:
-        """Compiling is off the clock. It can swallow Ctrl-C, or turn it into another error."""
-        pressed = []
+    def prepare(self, build: Callable[[], _Result], *, compiles: bool = False) -> _Result:
+        """Set up on another thread, if a stop would otherwise wait. Compiling is off the clock.
 
-        def note(*_: object) -> None:
-            pressed.append(KeyboardInterrupt())
-            raise pressed[0]
-
-        usual = signal.default_int_handler
+        In the main thread, compiling could swallow Ctrl-C, or turn it into another error.
+        """
         is_main = threading.current_thread() is threading.main_thread()
-        if watching := is_main and signal.getsignal(signal.SIGINT) is usual:
-            signal.signal(signal.SIGINT, note)
-        try:
-            with self.clock.paused():
-                yield
-        finally:
-            if watching:
-                signal.signal(signal.SIGINT, usual)
-            if pressed:
-                raise pressed[0]
+        if not (self.clock.is_set or (compiles and is_main)):
+            return build()
+        future = self._threads.submit(build)
+        while not futures.wait([future], 0.01).done:
+            with self.clock.paused(), global_compiler_lock:  # held while any thread compiles
+                pass
+            self.clock.check()
+        return future.result()
 
     def pulse(self, finished: int) -> None:
         """Report from the calling thread: draw the bar, and look at the clock."""
@@ -152,15 +148,14 @@ class Driver:
                 "prompt or in a notebook, `sys.last_value.partial`."
             )
 
-    def _take_up(self, job: Job) -> None:
+    def _take_up(self, job: Job, capped: Job) -> None:
         self._job, self._cutter = job, Cutter(self._workers)
         if self._courier:
             self._courier.close()
         if self._executor is not None:
-            self._courier = Courier(self._executor, job, self._workers, self.clock)
-            return
-        with self.preparing():
-            job.run(0, 0, self._record)  # compile and build tables once, before threads race to
+            self._courier = Courier(self._executor, capped, self._workers, self.clock)
+        else:  # compile and build tables once, before threads race to
+            self.prepare(lambda: job.run(0, 0, self._record), compiles=True)
 
     def _work_through(self, job: Job, first: int, end: int, batch: int, tasks: list[Task]) -> None:
         running: dict[futures.Future[Any], Task] = {}
@@ -168,7 +163,7 @@ class Driver:
             while first < end or running:
                 self.pulse(0)
                 while first < end and len(running) < self._workers:
-                    task = Task(first, self._cutter.size(end - first, batch), self.clock.elapsed)
+                    task = Task(first, self._cutter.size(end - first, batch))
                     tasks.append(task)
                     first += task.count
                     if self._courier:

@@ -27,9 +27,9 @@ class Estimate(StoredFields, Generic[_Value]):
     value : float or numpy.ndarray
         The mean; an array for a curve, a histogram, or each node of ``network.nodes``.
     stderr : float or numpy.ndarray
-        Its standard error. If a probability came out as 0 (or 1) in every run, this is
-        1 / (runs + 1), not zero. It is infinite if only one run counts, or if a stop cut off
-        runs so long that the mean time cannot be bounded.
+        Its standard error, which allows for runs too rare to have come up: see
+        :ref:`guide-errors`. It is infinite if only one run counts, or if a stop came before
+        the longest runs were known.
     runs : int
         How many runs were made. With ``given=``, only those with that winner enter the mean.
     seed : int
@@ -84,9 +84,12 @@ class Estimate(StoredFields, Generic[_Value]):
             centre, reach = mean, student * error
         low, high = np.maximum(centre - reach, 0), centre + reach
         if self._kind == "share":
+            # No scatter exceeds the distance to 0 or 1. The rest is an allowance for unseen runs.
+            seen = np.minimum(reach, student * np.minimum(mean, 1 - mean))
             with np.errstate(divide="ignore", invalid="ignore"):
-                odds, spread = special.logit(mean), reach / (mean * (1 - mean))
-                low, high = special.expit(odds - spread), special.expit(odds + spread)
+                odds, spread, rest = special.logit(mean), seen / (mean * (1 - mean)), reach - seen
+                low = np.maximum(special.expit(odds - spread) - rest, 0)
+                high = special.expit(odds + spread) + rest
         if self._kind != "time":
             unseen = 1 - tail ** (1 / count)
             low = np.select([error == 0, mean == 0, mean == 1], [mean, 0, 1 - unseen], low)

@@ -25,6 +25,36 @@ class Job(Protocol):
         """One row for each run. The last column is the work that it took."""
 
 
+def require_within(work: float, limit: float) -> None:
+    """Give up a run that has taken more than `limit`."""
+    if work > limit:
+        raise RuntimeError(
+            f"A run had not ended after the work of {limit:.0e} updates. The network is huge, or a "
+            "very weak link must be crossed, or a state must win against selection. Even if such "
+            "runs are rare, they can rule a mean time. Use voterlib.exact or, without selection, "
+            "voterlib.dual; leave them out with given=; or pass time_limit=, which lifts this cap."
+        )
+
+
+@dataclass(frozen=True)
+class Capped:
+    """A job whose kernel pulses once a slice, with a `limit` on the work of any one run."""
+
+    job: Job
+    limit: float
+
+    def run(self, first: int, count: int, pulse: Pulse) -> Floats:
+        """See `Job`."""
+        slices = 0
+
+        def counting(finished: int) -> None:
+            nonlocal slices
+            require_within((slices := 0 if finished else slices + 1) * SLICE, self.limit)
+            pulse(finished)
+
+        return self.job.run(first, count, counting)
+
+
 def run_in_slices(run_slice: Callable[[], int], count: int, pulse: Pulse) -> None:
     """Call a kernel, which returns how many runs are complete, until all `count` are.
 
@@ -44,7 +74,6 @@ class Task:
 
     first: int
     count: int
-    began: float
     rows: Floats | None = None
 
 

@@ -18,6 +18,7 @@ from .tally import Tally
 # `rtol` gives up here. Work is counted in forward updates, not seconds, so that results repeat.
 MAX_WORK = 1e11
 MAX_RUNS = 10**7
+LONGEST_RUN = 3e9  # on a small network
 _ROUND_VALUES = 2**22  # results held in memory at once
 
 
@@ -39,17 +40,21 @@ def check_goal(runs: object, rtol: object) -> Goal:
     return Goal(None, 0.01 if rtol is None else checks.real("rtol", rtol, 0, hint))
 
 
+def cap_runs(driver: Driver, size: int, goal: Goal | None = None) -> None:
+    """Without a time limit, bound the work of one run. An ordinary one takes N^2 or less."""
+    if not driver.clock.is_set:
+        in_all = MAX_WORK if goal and not goal.runs else math.inf
+        driver.longest_run = min(LONGEST_RUN + 100 * size**2, in_all)
+
+
 def certain(value: float, driver: Driver) -> Estimate[float]:
     """An answer that needs no runs, as when the start is a consensus already."""
     return Estimate(value, 0.0, 0, driver.seed)
 
 
-def after_runs(count: int, lacks_long_runs: bool) -> str:
+def after_runs(count: int) -> str:
     """How far a stopped call got."""
-    extent = f"after {count:,} run{'s' * (count != 1)}"
-    if lacks_long_runs:
-        extent += ". Long runs were cut off, so the mean time is understated by an unknown amount"
-    return extent
+    return f"after {count:,} run{'s' * (count != 1)}"
 
 
 @dataclass
@@ -107,7 +112,7 @@ class Sample:
         if self.done >= self.wanted and self.goal.runs is None:
             self.wanted = self._next_look()
         if self.tally.count:
-            self._estimate(batch)  # in case Ctrl-C comes between two rounds
+            self._estimate()  # in case Ctrl-C comes between two rounds
         return rows
 
     def next_round(self, batch: int = 1) -> int:
@@ -123,36 +128,26 @@ class Sample:
         if self.driver.stopped and not self.tally.count:
             self.driver.give_up("no run had finished" + " with the given winner" * (self.done > 0))
         if self.goal.runs is None and not (self._reached() or self.driver.stopped):
-            self._warn_of_cap()
+            self._fall_short()
         if self.tally.count == 0:
             raise RuntimeError(
                 f"None of the {self.done:,} runs ended with the given winner, so there is no time "
                 "to average. Pass a larger runs=, or use voterlib.exact or voterlib.theory."
             )
-        return self._estimate(batch)
+        return self._estimate()
 
-    def _estimate(self, batch: int) -> Estimate[Any]:
+    def _estimate(self) -> Estimate[Any]:
         tally, driver = self.tally, self.driver
         value, error = (x if x.ndim else float(x) for x in (tally.mean, tally.stderr))
         if driver.stopped and tally.batches and value:  # a few batches may agree by luck
             error = max(error, tally.relative_error() * value)
-        if unbounded := self._lacks_long_runs(batch):
-            error = math.inf
         details: dict[str, Any] = dict(
             _samples=tally.count, _kind=tally.kind, _batches=tally.batches
         )
         estimate = Estimate(value, error, self.done, driver.seed, **details)
-        driver.keep(self.restate(estimate), after_runs(self.done, unbounded))
+        unknown = "" if np.isfinite(error).all() else ", too few to bound the error"
+        driver.keep(self.restate(estimate), after_runs(self.done) + unknown)
         return estimate
-
-    def _lacks_long_runs(self, batch: int) -> bool:
-        """One missing run moves a probability by at most 1 / runs, but a time by any amount."""
-        if not self.driver.stopped or self.tally.kind != "time":
-            return False
-        scatter = self.tally.scatter
-        rests_on_a_few = scatter > 2 and self.tally.relative_error() > 0.1
-        # A batch is long by its size alone, so there the runs must show a long tail too.
-        return rests_on_a_few or (self.driver.dropped_most and (batch == 1 or scatter > 1))
 
     def _shortfall(self) -> float:
         return self.tally.relative_error() / self.goal.rtol
@@ -169,8 +164,14 @@ class Sample:
         growth = max(min(self._shortfall(), 3) ** 2, self.least / max(self.tally.count, 1))
         return min(math.ceil(self.done * 1.05 * min(growth, 8)), affordable)
 
-    def _warn_of_cap(self) -> None:
+    def _fall_short(self) -> None:
         error = self.tally.relative_error()
+        if self.tally.kind == "time" and self.tally.count and error >= 1:
+            raise RuntimeError(
+                f"At the cap on effort, after {self.done:,} runs, the mean still hangs on long "
+                "runs that are too rare to sample. Use voterlib.exact, leave them out with given=, "
+                "or pass runs= for an estimate with a wide interval."
+            )
         reached = (
             f"with a relative error of {error:.2g} where rtol={self.goal.rtol:g} was asked"
             if math.isfinite(error)

@@ -1,6 +1,16 @@
-"""The mean of the runs so far, and its standard error."""
+"""The mean of the runs so far, and its standard error.
+
+The scatter of n runs says nothing of a kind of run that has not come up. Such a kind may have a
+chance of up to 3.7 / n, at the upper end of a 95% interval. So if one run of it could lie as far
+as `reach` from the mean, the standard error is never taken to be below 2 `reach` / n. Each engine
+says how far that is.
+
+Where that is far beyond the mean, a few such runs carry it, and a sample with too few of them also
+understates its own scatter. The third moment says by how much: about 1.5 `reach` / n.
+"""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,8 +22,8 @@ from .estimate import Kind
 class Tally:
     """For independent runs: a running mean and sum of squared deviations."""
 
-    def __init__(self, kind: Kind) -> None:
-        self.kind, self.count = kind, 0
+    def __init__(self, kind: Kind, reach: Callable[["Tally"], Any] = lambda _: 0.0) -> None:
+        self.kind, self.reach, self.count = kind, reach, 0
         self.total: Any = np.float64(0)
         self.squares: Any = np.float64(0)
         self.unit = 1.0  # of the deviations: at extreme fitness, a time's square would underflow
@@ -42,16 +52,16 @@ class Tally:
 
     @property
     def stderr(self) -> Any:
+        reach, count = self.reach(self), max(self.count, 1)
+        skew = 1.5 * np.maximum(reach - 2 * self.mean, 0)
+        return np.maximum(self._scatter() + skew / count, 2 * reach / count)
+
+    def _scatter(self) -> Any:
         if self.count < 2:
             return np.full_like(self.total, math.inf)
         error = self.unit * np.sqrt(self.squares / (self.count - 1) / self.count)
         unseen = (self.kind != "time") & ((self.mean == 0) | (self.mean == 1))
         return np.where(unseen, 1 / (self.count + 1), error)
-
-    @property
-    def scatter(self) -> float:
-        """A run's standard deviation over the mean. It is 1 for exponential times."""
-        return math.sqrt(self.squares / self.count) * self.unit / (float(self.mean) or 1.0)
 
     def relative_error(self) -> float:
         """The median over the values, if a run has several."""
@@ -78,8 +88,7 @@ class BatchTally(Tally):
         """Unequal batches are worth fewer equal ones (Satterthwaite)."""
         return self.count**2 / sum(count**2 for count, _ in self._sums)
 
-    @property
-    def stderr(self) -> Any:
+    def _scatter(self) -> Any:
         if self.batches <= 1:
             return np.float64(math.inf)
         mean = float(self.mean)
@@ -89,8 +98,8 @@ class BatchTally(Tally):
     @property
     def inflation(self) -> float:
         """The variance of the mean, over what it would be for independent runs."""
-        return float(self.stderr / super().stderr) ** 2
+        return float(self._scatter() / super()._scatter()) ** 2
 
     def relative_error(self) -> float:
         # Batches that agree better than independent runs would are lucky, and no reason to stop.
-        return float(max(self.stderr, super().stderr) / self.mean)
+        return float(max(self.stderr, super()._scatter()) / self.mean)

@@ -120,8 +120,8 @@ def fixation_probability(
     """The probability that state 1 wins, at any fitness.
 
     A run is an independent chain of walkers. Each proves that its burn-in was long enough; if
-    that cannot be had, a warning says so. Below fitness 1, probabilities fall exponentially with
-    N, and one too small to sample comes back as 0 with an upper bound.
+    that cannot be had, `voterlib.BurnInWarning` is raised. Below fitness 1, probabilities fall
+    exponentially with N, and one too small to sample comes back as 0 with an upper bound.
 
     Examples
     --------
@@ -137,7 +137,7 @@ def fixation_probability(
         if rates.fitness == 1 and not isinstance(start, Fixed):
             # One walker is left, and wherever it sits its chance of finding a 1 is the same.
             return certain(mean_share(rates, start), driver)
-        return stationary_share(root_of(rates), start, goal, driver)
+        return stationary_share(driver.prepare(lambda: root_of(rates)), start, goal, driver)
 
 
 def fixation_by_node(
@@ -168,7 +168,7 @@ def fixation_by_node(
             return Estimate(
                 np.full(rates.size, float(winner)), np.zeros(rates.size), 0, driver.seed
             )
-        return stationary_share(root_of(rates), None, goal, driver)
+        return stationary_share(driver.prepare(lambda: root_of(rates)), None, goal, driver)
 
 
 def effective_size(

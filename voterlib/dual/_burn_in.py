@@ -1,5 +1,6 @@
 """Choose a burn-in from pilot chains, and lengthen it until every chain proves it enough."""
 
+import contextlib
 from dataclasses import replace
 from typing import Any
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from .._base.random import root_key
 from .._base.types import Floats
-from .._base.warnings import BurnInWarning, warn
-from .._model.initial import RandomMutant, Start
+from .._base.warnings import BurnInWarning
+from .._model.endings import mean_share
+from .._model.initial import Fixed, RandomMutant, Start
 from .._model.rates import Rates
 from .._model.root import Root
 from .._sampling.driver import Driver
@@ -32,6 +34,10 @@ LEAST_RUNS = 32
 PILOT_LIMIT = 3e7  # steps in one phase of one chain, plus 1,000 for each node
 _PILOTS = 16
 _DOUBLINGS = 4
+_UNSETTLED = (
+    "Burn-in did not finish: walkers mix too slowly on this network, as across a bottleneck. Use "
+    "voterlib.exact or voterlib.simulate or, without selection, voterlib.theory."
+)
 
 
 class _TooShortError(Exception):
@@ -49,49 +55,57 @@ def stationary_share(root: Root, start: Start | None, goal: Goal, driver: Driver
             return replace(found, value=root.extend(found.value), stderr=root.extend(found.stderr))
         return replace(found, value=share * found.value, stderr=share * found.stderr)
 
-    schedule, hopeful = plan(rates, driver)
-    retries, unsettled = _DOUBLINGS if hopeful else 0, 0
-
     def shares(rows: Floats) -> Floats:
-        nonlocal unsettled
-        unsettled += int(rows[:, UNSETTLED].sum())
-        if unsettled and retries and not driver.stopped:
+        if rows[:, UNSETTLED].any():
             raise _TooShortError
         return rows[:, :MERGE_TIME] if start is None else rows[:, 0]
 
-    width = rates.size if start is None else 1
-    while True:
+    (schedule, memory), width = plan(rates, driver), rates.size if start is None else 1
+    alone, visit = driver.prepare(lambda: _excursion(rates, start))
+
+    def reach(so_far: Tally) -> Any:
+        """What a chain gains or loses by one rare excursion, and by one more visit to the 1s."""
+        return (memory * np.maximum(so_far.mean, alone) + visit) / schedule.measure
+
+    for retries in range(_DOUBLINGS, -1, -1):
         job = BranchingRuns(rates, start, schedule, root_key(driver.seed, 2 + retries))
-        sample = Sample(driver, goal, shares, Tally("share"), LEAST_RUNS, width, for_all_nodes)
-        try:
-            estimate = for_all_nodes(sample.finish(job))
-            break
-        except _TooShortError:
-            schedule = schedule._replace(merge=2 * schedule.merge, spread=2 * schedule.spread)
-            retries, unsettled = retries - 1, 0
-    if unsettled:
-        warn(
-            BurnInWarning,
-            f"Burn-in did not finish in {unsettled:,} of {estimate.runs:,} chains: walkers mix too "
-            "slowly on this network, as across a bottleneck. The result may be off by more than "
-            "its error bar. Check it with voterlib.simulate or voterlib.exact.",
+        sample = Sample(
+            driver, goal, shares, Tally("share", reach), LEAST_RUNS, width, for_all_nodes
         )
-    return estimate
+        with contextlib.suppress(_TooShortError):
+            return for_all_nodes(sample.finish(job))
+        driver.keep(None, "")
+        schedule = schedule._replace(merge=2 * schedule.merge, spread=2 * schedule.spread)
+    raise BurnInWarning(_UNSETTLED)
 
 
-def plan(rates: Rates, driver: Driver) -> tuple[Schedule, bool]:
-    """A schedule, and whether all pilot chains settled."""
+def _excursion(rates: Rates, start: Start | None) -> tuple[float, Any]:
+    """What one walker that strays could be worth, and the longest that it stays on a 1."""
+    if start is None:
+        return 0.0, 1 / rates.copying
+    if isinstance(start, Fixed):  # several 1s may include a slow region
+        return float(start.ones.sum() > 1), 1 / rates.copying[start.ones].min()
+    return mean_share(rates, start), 0.0
+
+
+def plan(rates: Rates, driver: Driver) -> tuple[Schedule, float]:
+    """A schedule that is ample for all pilot chains, and for how long a chain can be held up.
+
+    That is the scatter in the length of the last proof: a steady approach holds nothing up.
+    """
     limit = pilot_schedule(PILOT_LIMIT + 1000 * rates.size)
     job = BranchingRuns(rates, RandomMutant(), limit, root_key(driver.seed, 1))
     rows = driver.collect(job, 0, _PILOTS)
     if driver.stopped:
         driver.give_up("the burn-in was not yet known")
-    settled = not rows[:, UNSETTLED].any()
+    if rows[:, UNSETTLED].any():
+        raise BurnInWarning(_UNSETTLED)
     # The tails are exponential, so ten deviations past the longest make a failure very rare.
     times = rows[:, [MERGE_TIME, SPREAD_TIME]]
-    merge, spread = times.max(axis=0) + 10 * settled * times.std(axis=0)
+    merge, spread = times.max(axis=0) + 10 * times.std(axis=0)
     # Measure for several times the cost of getting there.
     steps = rows[:, WORK].mean() / STEP_COST - PILOT_STEPS
     step_time = rows[:, MEASURE_TIME].mean() / PILOT_STEPS
-    measure = step_time * (8 * steps + PILOT_STEPS if settled else steps)
-    return Schedule(float(merge), float(spread), float(measure)), settled
+    measure = step_time * (8 * steps + PILOT_STEPS)
+    memory = float(times[:, int(rates.fitness != 1)].std())
+    return Schedule(float(merge), float(spread), float(measure)), memory

@@ -19,7 +19,7 @@ from .._model.rates import Rates
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
 from .._sampling.jobs import SLICE, Pulse, run_in_slices
-from .._sampling.stopping import Goal, Sample
+from .._sampling.stopping import Goal, Sample, cap_runs
 from .._sampling.tally import Tally
 from . import _even
 from ._burn_in import LEAST_RUNS
@@ -48,7 +48,10 @@ _ENDINGS = 8
 def time_apart(rates: Rates, start: Start | None, goal: Goal, driver: Driver) -> Estimate[float]:
     """Without a `start`, every node has an opinion of its own."""
     job = CoalescingRuns(rates, start, root_key(driver.seed, 1))
-    return Sample(driver, goal, lambda rows: rows[:, 0], Tally("time"), LEAST_RUNS).finish(job)
+    cap_runs(driver, rates.size, goal)
+    # Every run starts a walker in every slow region, so an unseen run is no longer than the others.
+    tally = Tally("time", lambda so_far: so_far.mean / 2)
+    return Sample(driver, goal, lambda rows: rows[:, 0], tally, LEAST_RUNS).finish(job)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,10 @@ parted. With time reversed, that is where they first meet.
 A meeting at a node of small pi is rare and counts for much. So the first `_HEAD / pi_x` of each
 time apart is measured directly instead, by couples that part at x.
 
+A slow region of small pi can rule the mean, though few walkers would start there. So a quarter of
+them start uniformly, and each is reweighted. Until that has reached every node, the error allows
+for a region not yet seen, whose meeting time is at most the time for all walkers to coalesce.
+
 Under death-birth the size counts only the time after the other walker has left x too. That is the
 next jump half of the time, so it counts double; with time reversed, the two then arrive in turn.
 """
@@ -16,7 +20,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from .._base.random import root_key
 from .._base.types import Floats
@@ -25,8 +28,9 @@ from .._model.root import root_of
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
 from .._sampling.jobs import Pulse
-from .._sampling.stopping import Goal, Sample, certain
+from .._sampling.stopping import Goal, Sample, cap_runs, certain
 from .._sampling.tally import Tally
+from ._coalescing import CoalescingRuns
 from ._passing import JUMP_COST, WALKERS, Game, Moves, build_moves, is_over, new_game, play
 
 _LEAST_RUNS = 16
@@ -36,6 +40,7 @@ _COUPLES = np.arange(0, WALKERS, 2)
 _HEAD = len(_COUPLES) / (2 * len(_PAIRS[0]))
 _RUN_COST = 50_000  # of the Python around a run, in forward updates
 _KEPT_RUNS = 1000
+_UNIFORM = 0.25  # the share of walkers that are placed uniformly
 
 _Row = tuple[float, float, float]
 
@@ -45,20 +50,42 @@ class _Tables(NamedTuple):
     forward: Moves
     reverse: Moves  # the same walk, with time reversed
     placed: Floats  # cumulative influence
-    parting: Floats  # cumulative rate of proposals, weighted by influence
+    flow: Floats  # the rate of proposals, weighted by influence
+    parting: Floats  # cumulative flow
     kept: dict[int, tuple[np.uint64, _Row]]  # by the run's number
 
 
 def sampled_size(rates: Rates, goal: Goal, driver: Driver, *, selection: bool) -> Estimate[float]:
     """The selection size, or else the effective size."""
-    if (root := root_of(rates)).rates is None:
+    root = driver.prepare(lambda: root_of(rates))
+    if (own := root.rates) is None:
         return certain(0.0, driver)
+    size, contests = own.size, selection and own.rule.contests
+    if contests and (size == 2 or (own.links.directed and own.stored.nnz == size)):
+        return certain(0.0, driver)  # no node has two neighbours to choose between
 
     def sizes(rows: Floats) -> Floats:
         return rows[:, 1] if selection else rows[:, 0] / root.speed
 
-    job = MeetingRuns(root.rates, root_key(driver.seed, 1))
-    return Sample(driver, goal, sizes, Tally("time"), _LEAST_RUNS).finish(job)
+    cap_runs(driver, size, goal)
+    trial = driver.collect(CoalescingRuns(own, None, root_key(driver.seed, 2)), 0, 1)
+    if driver.stopped:
+        driver.give_up("the slowest meeting was not yet known")
+
+    tables, longest = driver.prepare(lambda: own.once(_build_tables)), trial[0, 0]
+    rate, pi = tables.parting[-1], tables.influence
+    # A couple stops at its deadline. In a contest, a rare choice may be all that there is to see.
+    by_deadline = _HEAD * np.sum(1 / tables.forward.waits) / rate
+    selected = min(rate * longest, by_deadline + contests / (pi @ pi))
+
+    def reach(so_far: Tally) -> float:
+        """What one walker or couple adds to a run, if it is as slow as any can be."""
+        unseen = max(1 - so_far.count * _UNIFORM * WALKERS / (4 * size), 0)  # to four starts a node
+        slowest = selected if selection else unseen * longest / root.speed
+        return float(4 / WALKERS * max(slowest, so_far.mean))
+
+    job = MeetingRuns(own, root_key(driver.seed, 1))
+    return Sample(driver, goal, sizes, Tally("time", reach), _LEAST_RUNS).finish(job)
 
 
 @dataclass(frozen=True)
@@ -86,8 +113,12 @@ class MeetingRuns:
         return rows
 
     def _one(self, tables: _Tables, game: Game, rng: np.random.Generator, pulse: Pulse) -> _Row:
-        def draw(cumulative: Floats, count: int) -> Any:
-            return cumulative.searchsorted(rng.random(count) * cumulative[-1])
+        def draw(cumulative: Floats, chances: Floats, count: int) -> tuple[Any, Floats]:
+            """Nodes, and the weights that make up for their being drawn partly uniformly."""
+            wanted, size = cumulative.searchsorted(rng.random(count) * cumulative[-1]), len(chances)
+            nodes = np.where(rng.random(count) < _UNIFORM, rng.integers(size, size=count), wanted)
+            chance = chances[nodes] / cumulative[-1]
+            return nodes, chance / ((1 - _UNIFORM) * chance + _UNIFORM / size)
 
         def finish(moves: Moves, stepping: int) -> int:
             jumps = play(moves, game, True, stepping)
@@ -98,55 +129,30 @@ class MeetingRuns:
 
         walkers = np.arange(WALKERS)
         game.stream[0] = rng.integers(2**64, dtype=np.uint64)
-        game.places[:], game.deadlines[:] = draw(tables.placed, WALKERS), np.inf
+        game.places[:], weight = draw(tables.placed, tables.influence, WALKERS)
+        game.deadlines[:], weight = np.inf, np.outer(weight, weight)[_PAIRS]
         game.unmet[:] = 2**WALKERS - 1 - 2**walkers
         work = finish(tables.reverse, stepping=0)
         when, pi = game.when[_PAIRS], tables.influence[game.where[_PAIRS]]
         rate, contests = tables.parting[-1], self.rates.rule.contests
         apart = game.followed[_PAIRS] if contests else when
-        late = (1 + contests) * np.mean((apart > _HEAD / rate / pi) / pi)
+        late = (1 + contests) * np.mean(weight * (apart > _HEAD / rate / pi) / pi)
 
-        game.places[:] = draw(tables.parting, len(_COUPLES)).repeat(2)
+        effective = 2 * np.mean(weight * when)
+        places, weight = draw(tables.parting, tables.flow, len(_COUPLES))
+        game.places[:] = places.repeat(2)
         game.deadlines[:] = _HEAD / rate / tables.influence[game.places]
         game.unmet[:] = 2 ** (walkers ^ 1)
         work += finish(tables.forward, stepping=1 + contests)
         early = np.minimum(game.when[_COUPLES, _COUPLES + 1], game.deadlines[_COUPLES])
-        return 2 * when.mean(), late + 2 * rate * early.mean(), work
-
-
-def true_influence(rates: Rates) -> Floats:
-    """On a directed network, `rates.influence` is only an estimate from the degrees."""
-    root = root_of(rates)
-    if root.rates is None or not root.rates.links.directed:
-        return rates.influence
-    return root.extend(root.rates.once(_build_tables).influence)
+        return effective, late + 2 * rate * np.mean(weight * early), work
 
 
 def _build_tables(rates: Rates) -> _Tables:
     links, influence = rates.links, rates.influence
     forward = reverse = build_moves(links, rates.source, rates.copier)
     if links.directed:
-        influence = _balanced(rates, forward.waits)
         reverse = build_moves(links.reversed(), influence * rates.copier, rates.source)
         reverse = reverse._replace(waits=forward.waits)
-    parting = np.cumsum(influence / forward.waits)
-    return _Tables(influence, forward, reverse, influence.cumsum(), parting, {})
-
-
-def _balanced(rates: Rates, waits: Floats) -> Floats:
-    """The true influence on a directed network: as many walkers arrive at each node as leave."""
-    from scipy.sparse import linalg
-
-    size, arriving = rates.size, sparse.csr_array((sparse.diags_array(waits) @ rates.stored).T)
-    # Adding the total flow to every equation fixes the scale, which they leave free.
-    balance = linalg.LinearOperator(
-        (size, size), lambda f: f - arriving @ f + f.mean(), dtype=float
-    )
-    flow, failed = linalg.gcrotmk(balance, np.ones(size), rtol=1e-13, maxiter=20)
-    if failed:  # a network that mixes this slowly is thin, and its factors stay sparse
-        others = np.arange(size) != flow.argmax()
-        inner = sparse.csc_array(sparse.eye_array(size) - arriving)[others][:, others]
-        flow = np.ones(size)
-        flow[others] = linalg.spsolve(inner, (arriving @ ~others)[others])
-    influence = np.maximum(flow, 1e-30 * flow.max()) * waits
-    return np.asarray(influence / influence.sum())
+    flow = influence / forward.waits
+    return _Tables(influence, forward, reverse, influence.cumsum(), flow, flow.cumsum(), {})

@@ -18,7 +18,7 @@ class Elimination:
     """The factors of a chain in which state s jumps to ``neighbours[s]`` at ``rates[s]``.
 
     Neighbours must be mutual, if only at rate 0. States are removed in the given `order`.
-    With a `tilt` for each column of `rates`, the unknowns are in units that change by that factor
+    With a `tilt` for each entry of `rates`, the unknowns are in units that change by that factor
     with each such jump. This leaves the pivots as they were, so a first pass finds them.
     """
 
@@ -43,7 +43,7 @@ class Elimination:
         self._states, self._shares = np.empty(4 * size, dtype=np.uint32), np.empty(4 * size)
         self._factor(neighbours_by_rank, rates, is_end.astype(np.float64))
         if tilt is not None:
-            self._factor(neighbours_by_rank, rates * tilt, np.zeros(size))
+            self._factor(neighbours_by_rank, rates * tilt[order], np.zeros(size))
 
     def _factor(self, neighbours: NDArray[np.int32], chances: Floats, leaks: Floats) -> None:
         size, done = len(leaks), 0

@@ -7,13 +7,15 @@ The chance of winning against selection falls exponentially with N, and would un
 one pair of numbers, alpha^i beta^j is conserved on average. Multiplying each rate by the change in
 that quantity gives a *tilted* chain in which selection is reversed. It has the same histories
 given the winner, and its chances differ from the true ones by a known factor, kept as a log.
-A contest conserves no such quantity, so there the diffusion's stands in, and only sets the units.
+A contest conserves no such quantity, so there a rough solution stands in, and only sets the units.
 """
 
 import math
 
 import numpy as np
+from scipy import special
 
+from .._base.jit import kernel
 from .._base.types import Bools, Floats, Ints
 from .._model.initial import Density, Fixed, Start
 from .._model.rates import Rates
@@ -24,6 +26,7 @@ from ._elimination import Elimination
 
 # Elimination fills in more of a wide grid of states than of a strip.
 _MAX_STRIP, _MAX_GRID = 2_100_000, 1_100_000
+_SWEEPS = 20
 
 
 def find_sides(rates: Rates) -> Bools | None:
@@ -62,16 +65,16 @@ class LumpedChain(Chain):
         weight = rates.links.in_strengths[x] / (all_b or all_a - 1)
         p, q = weight * copier[x] * source[y], weight * copier[y] * source[x]
         selection, r = rates.selection, rates.fitness
-        self._winner, self._log_tilt, skew, tilt = int(r < 1), np.zeros(2), 1.0, None
-        if tilted and selection.contest:
-            self._log_tilt = -math.log(r) * (np.array([b, a]) * 2 / (a + b) if b else np.ones(2))
-            tilt = np.exp(np.outer(self._log_tilt, [1, -1]).ravel()[: 4 if b else 2])
+        self._winner, log_tilt, skew, tilt = int(r < 1), np.zeros(2), 1.0, None
+        if tilted and selection.contest:  # the diffusion's, as a first guess
+            log_tilt = -math.log(r) * (np.array([b, a]) * 2 / (a + b) if b else np.ones(2))
         elif tilted:  # alpha = skew / r and beta = 1 / (skew r)
             selection, skew = Selection(selection.down, selection.up), (q + p * r) / (p + q * r)
-            self._log_tilt = np.log([skew, 1 / skew]) - math.log(r)
+            log_tilt = np.log([skew, 1 / skew]) - math.log(r)
 
         state = np.arange(self.size)
         i, j = np.divmod(state, b + 1)
+        self._log_unit = log_tilt @ [i - self._winner * a, j - self._winner * b]
         first, (up, down) = i + held[0], forcing.noise
         ones = j + held[1] if all_b else first  # among the first side's neighbours
         zeros, alone = (all_b or all_a) - ones, all_b == 0  # a node is not its own neighbour
@@ -88,6 +91,9 @@ class LumpedChain(Chain):
         jumps = np.column_stack([rate for _, _, rate in moves])
         grid = state.reshape(a + 1, b + 1)
         order = (grid if a > b else grid.T).ravel() if min(a, b) <= 1 else _dissect(grid)
+        if tilted and selection.contest:
+            _refine(self._log_unit, neighbours, jumps, self._winner)
+            tilt = np.exp(np.minimum(self._log_unit[neighbours] - self._log_unit[:, None], 700))
         self._factors = Elimination(neighbours, jumps, order, self.ends, tilt)
 
     def solve(self, cost: Floats, like: Floats | int | None) -> Floats:
@@ -107,9 +113,9 @@ class LumpedChain(Chain):
             j = int(np.count_nonzero(ones & self._second))
             return self._at(values, int(np.count_nonzero(ones)) - j, j)
         if isinstance(start, Density):
-            first, first_log = self._binomial(0, start.rho)
-            second, second_log = self._binomial(1, start.rho)
-            return float(first @ values.reshape(a + 1, b + 1) @ second), first_log + second_log
+            logs = np.add.outer(*(_log_binomial(n, start.rho) for n in self._sides)).ravel()
+            logs += self._log_unit
+            return float(special.softmax(logs) @ values), float(special.logsumexp(logs))
         means, logs = self._single_mutants(values)
         weights = np.exp(logs - logs.max()) * self._sides / (a + b)
         return float(means @ weights), float(logs.max())
@@ -122,9 +128,8 @@ class LumpedChain(Chain):
 
     def _at(self, values: Floats, i: int, j: int) -> tuple[float, float]:
         """The value in state (i, j), and the log of the factor that undoes the tilt."""
-        a, b = self._sides
-        log_factor = self._log_tilt @ [i - self._winner * a, j - self._winner * b]
-        return float(values[i * (b + 1) + j]), float(log_factor)
+        state = i * (self._sides[1] + 1) + j
+        return float(values[state]), float(self._log_unit[state])
 
     def _single_mutants(self, values: Floats) -> Floats:
         """`_at` for a single 1 on each side, as a row of values and a row of logs."""
@@ -133,16 +138,33 @@ class LumpedChain(Chain):
             [self._at(values, int(a > 0), int(a == 0)), self._at(values, int(b == 0), int(b > 0))]
         )
 
-    def _binomial(self, side: int, rho: float) -> tuple[Floats, float]:
-        """The law of a side's count times its tilt factor: another binomial, and a log factor."""
-        size = self._sides[side]
-        zero = math.log1p(-rho) - self._winner * self._log_tilt[side]
-        one = math.log(rho) + (1 - self._winner) * self._log_tilt[side]
-        steps = np.log(np.arange(size, 0, -1) / np.arange(1, size + 1)) + (one - zero)
-        mode = np.count_nonzero(steps > 0)  # summing outward from here keeps rounding small
-        below, above = -np.cumsum(steps[:mode][::-1])[::-1], np.cumsum(steps[mode:])
-        law = np.exp(np.concatenate([below, [0.0], above]))
-        return law / law.sum(), size * float(np.logaddexp(zero, one))
+
+def _log_binomial(size: int, rho: float) -> Floats:
+    """The log of the law of a side's count."""
+    steps = np.log(np.arange(size, 0, -1) / np.arange(1, size + 1) * (rho / (1 - rho)))
+    mode = np.count_nonzero(steps > 0)  # summing outward from here keeps rounding small
+    logs = np.r_[-np.cumsum(steps[:mode][::-1])[::-1], 0.0, np.cumsum(steps[mode:])]
+    return np.asarray(special.log_softmax(logs))
+
+
+@kernel
+def _refine(logs: Floats, neighbours: Ints, jumps: Floats, winner: int) -> None:
+    """Improve the logs of the chances h that `winner` wins, by sweeps away from its consensus.
+
+    Each state's balance is solved for h, with its ratios to the states ahead as they last were.
+    """
+    last = len(logs) - 1
+    logs[(1 - winner) * last] = -math.inf
+    for step in range(_SWEEPS * (last - 1)):
+        state, gains, losses = abs(winner * last - 1 - step % (last - 1)), -math.inf, 0.0
+        for move in range(neighbours.shape[1]):
+            rate, there = jumps[state, move], logs[neighbours[state, move]]
+            if move % 2 != winner:
+                gains, losses = np.logaddexp(gains, np.log(rate) + there), losses + rate
+            else:
+                losses -= rate * math.expm1(min(there - logs[state], 0.0))
+        logs[state] = gains - math.log(losses)
+    logs[(1 - winner) * last] = logs[state]  # any finite unit will do where h is 0
 
 
 def _dissect(grid: Ints) -> Ints:

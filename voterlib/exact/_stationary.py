@@ -4,12 +4,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from .._base.dense import stationary_law
 from .._base.types import Floats
 from .._model.observables import ActiveLinks
 from .._model.rates import Rates
 from .._model.stationary import Stationary
 from ._chain import require_in_range
-from ._dense import stationary_law
 from ._full import flip_rates
 from ._pairs.passes import Passes
 
@@ -53,6 +53,6 @@ def _law(rates: Rates, passes: Passes) -> Floats:
     # A jump changes the parity, so two of them make a chain of half the size.
     even, odd = (kept[np.bitwise_count(kept) % 2 == parity] for parity in (0, 1))
     out, back = jumps[even][:, odd], jumps[odd][:, even]
-    visits = stationary_law((out @ back).toarray(), passes)
+    visits = stationary_law((out @ back).toarray(), passes.step)
     law[even], law[odd] = visits / leaving[even], visits @ out / leaving[odd]
     return np.asarray(law / law.sum())

@@ -18,8 +18,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.pickling import State, stamped, unstamped
 from .._base.types import Floats, Ints, Seed
-from .._base.warnings import VoterlibWarning, warn
-from .._model.endings import faces_long_odds, may_stall, plain_chance, require_possible, settled
+from .._model.endings import plain_chance, require_possible, settled
 from .._model.initial import Initial
 from .._model.process import Process, rates_and_start, rates_of
 from .._model.questions import check_clock, check_given, missing_question
@@ -29,13 +28,14 @@ from .._model.stationary import Stationary, lasting_consensus
 from .._model.trajectory import Recorder, Trajectory, check_times
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate, part_of
-from .._sampling.stopping import Sample, after_runs, certain, check_goal
+from .._sampling.stopping import Sample, after_runs, cap_runs, certain, check_goal
 from .._sampling.tally import Tally
 from ._ensemble import average
 from ._opening import build_opening
-from ._recording import ObservedRuns, record, widening_times
-from ._single import TIME, WINNER, ForwardRuns
+from ._recording import ObservedRuns, record, widening_times, work_limit
+from ._single import TIME, WINNER, WORK, ForwardRuns
 from ._stationary import sample_stationary
+from ._worst_case import longest_time
 
 __all__ = [
     "Runs",
@@ -48,7 +48,7 @@ __all__ = [
     "trajectory",
 ]
 
-_ENOUGH_UPSETS = 30  # runs won against selection, for their length to show in the mean
+_FIRST_RUNS, _LEAST_RUNS = 8, 100
 
 
 class Runs(NamedTuple):
@@ -107,8 +107,9 @@ def fixation_probability(
     runs : int, optional
         Make exactly this many runs.
     rtol : float, optional
-        Or run until the standard error is this share of the value; by default 0.01. It gives up,
-        with a warning, after 10**7 runs or the work of 10**11 updates. See :ref:`guide-errors`.
+        Or run until the standard error is this share of the value; by default 0.01. It stops
+        short, with a warning, after 10**7 runs or the work of 10**11 updates.
+        See :ref:`guide-errors`.
     seed : int, numpy.random.SeedSequence or numpy.random.Generator, optional
         Fixes the result, whatever `workers` and `executor` are. By default, a fresh one.
         See :ref:`guide-seeds`.
@@ -121,7 +122,8 @@ def fixation_probability(
         in a notebook.
     time_limit : float, optional
         Stop after this many seconds, and return the estimate so far with an `EffortWarning`, or
-        raise `TimeoutError` if there is none. See :ref:`guide-stopping`, also for Ctrl-C.
+        raise `TimeoutError` if there is none. Without it, a run that shows no sign of ending
+        raises `RuntimeError`. See :ref:`guide-stopping`, also for Ctrl-C.
 
     Examples
     --------
@@ -136,11 +138,12 @@ def fixation_probability(
         if (chance := plain_chance(rates, start)) is not None:
             return certain(chance, driver)
         # The winner depends neither on the clock nor on the nodes below the root.
-        root = root_of(rates)
-        own = root.rates or rates
+        root = driver.prepare(lambda: root_of(rates))
+        cap_runs(driver, (own := root.rates or rates).size, goal)
         opening = build_opening(own, root.restrict(start)[0], driver.seed, rates.size - own.size)
         job = ForwardRuns(own, opening, "time")
-        return average(driver, job, goal, lambda rows: rows[:, WINNER], "wins")
+        sample = Sample(driver, goal, lambda rows: rows[:, WINNER], Tally("wins"), _LEAST_RUNS)
+        return average(sample, job, np.empty((0, WORK + 1)))
 
 
 def consensus_time(
@@ -168,11 +171,11 @@ def consensus_time(
         continuous time of Sec. VI; or the count of elementary updates, idle ones included.
         With noise, only the first. See :ref:`guide-clocks`.
 
-    Warns
-    -----
-    VoterlibWarning
-        If, on a hierarchy with selection, very long runs may be too rare to have been seen; or if
-        zealots or noise must win against strong selection, and there is no `time_limit`.
+    Raises
+    ------
+    RuntimeError
+        If runs that are too long to make, or too rare to sample, could rule the mean.
+        See :ref:`guide-rare-runs`.
 
     Examples
     --------
@@ -184,33 +187,20 @@ def consensus_time(
     goal, given, clock = check_goal(runs, rtol), check_given(given), _check_clock(rates, clock)
     require_possible(rates, start, given)
 
-    if time_limit is None and faces_long_odds(rates):
-        warn(
-            VoterlibWarning,
-            f"The {rates.forcing.named} must win against strong selection, which can take "
-            "exponentially long. Pass time_limit= to bound the wait.",
-        )
-    upsets = 0
-
     def times(rows: Floats) -> Floats:
-        nonlocal upsets
-        upsets += int(np.sum(rows[:, WINNER] == (rates.fitness < 1)))
         return rows[:, TIME] if given is None else rows[rows[:, WINNER] == given, TIME]
 
     with Driver(seed, workers, executor, progress, time_limit) as driver:
         if settled(rates, start):
             return certain(0.0, driver)
+        cap_runs(driver, rates.size, goal)
         job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
-        estimate = average(driver, job, goal, times, "time")
-    if given is None and upsets < _ENOUGH_UPSETS and may_stall(rates, start, estimate.runs):
-        warn(
-            VoterlibWarning,
-            f"The weaker state won only {upsets} of {estimate.runs:,} runs. When it wins the root "
-            "of this hierarchy, it can need exponentially long to take the nodes below, so the "
-            "true mean time may be vastly longer. For the usual time, pass "
-            f"given={int(rates.fitness > 1)} to simulate.consensus_time.",
-        )
-    return estimate
+        longest = math.inf  # until it is known, so that a stop claims no precision
+        tally = Tally("time", lambda so_far: max(longest - so_far.mean, so_far.mean / 2))
+        sample = Sample(driver, goal, times, tally, _LEAST_RUNS)
+        pilot = sample.extend(job, min(_FIRST_RUNS, sample.wanted))
+        longest = longest_time(rates, start, given, clock, sample)
+        return average(sample, job, pilot, longest)
 
 
 def runs(
@@ -241,11 +231,12 @@ def runs(
     count, clock = checks.whole("runs", runs, 1, 10**8), _check_clock(rates, clock)
     require_possible(rates, start, None)
     with Driver(seed, workers, executor, progress, time_limit) as driver:
+        cap_runs(driver, rates.size)
         job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
         if not len(rows := driver.collect(job, 0, count)):
             driver.give_up()
         made = Runs(rows[:, WINNER].astype(np.int64), rows[:, TIME].copy(), driver.seed)
-        return driver.keep(made, after_runs(len(rows), driver.dropped_most))
+        return driver.keep(made, after_runs(len(rows)))
 
 
 def trajectory(
@@ -296,7 +287,6 @@ def trajectory(
     array([1. , 0.6])
     """
     rates, start = rates_and_start(process, initial)
-    recorder = Recorder(process, groups, degrees, moments, active_links)
     if times is None and until is None and time_limit is None and len(rates.forcing.favoured) == 2:
         raise ValueError(
             f"With {rates.forcing.named} for both states, a run never ends. Pass until= or times=."
@@ -306,7 +296,9 @@ def trajectory(
     end = math.inf if until is None else checks.real("until", until, 0)
     grid = widening_times(rates, end) if times is None else check_times(times)
     with Driver(seed, 1, None, progress, time_limit) as driver:
-        return record(rates, start, recorder, grid, driver)
+        recorder = driver.prepare(lambda: Recorder(process, groups, degrees, moments, active_links))
+        limit = work_limit(rates, grid[-1] if isinstance(grid, np.ndarray) else end, driver)
+        return record(rates, start, recorder, grid, limit, driver)
 
 
 def mean_trajectory(
@@ -328,8 +320,9 @@ def mean_trajectory(
     """The mean of independent runs of `trajectory`. Each curve is an `voterlib.Estimate`.
 
     A run that has reached consensus goes on counting, with its final values. All times share the
-    same runs, so their errors are correlated. Where all runs agree, the error is 0. Other
-    parameters are as in `fixation_probability`.
+    same runs, so their errors are correlated. An error allows for what no run has shown, and so
+    can be up to 2 / `runs` even if all agree. To follow one mutant, make many times more runs than
+    one over its chance to survive. Other parameters are as in `fixation_probability`.
 
     Examples
     --------
@@ -339,20 +332,24 @@ def mean_trajectory(
     array([0.2, 0.3])
     """
     (rates, start), grid = rates_and_start(process, initial), check_times(times)
-    recorder = Recorder(process, groups, degrees, moments, active_links)
     goal = check_goal(checks.whole("runs", runs, 1), None)
 
     def as_curves(whole: Estimate[Floats]) -> Trajectory[Estimate[Floats]]:
-        agreed = np.isin(whole.value, (0, 1)) & (whole.runs > 1)
-        whole = replace(whole, stderr=np.where(agreed, 0, whole.stderr))
+        is_known = (reach == 0) & (whole.runs > 1)
+        whole = replace(whole, stderr=np.where(is_known, 0, whole.stderr))
         firsts = range(0, len(whole.value), len(grid))
         curves = (part_of(whole, slice(first, first + len(grid)), "times") for first in firsts)
         return recorder.trajectory(grid, curves, None, whole.seed)
 
     with Driver(seed, workers, executor, progress, time_limit) as driver:
-        opening, tally = build_opening(rates, start, driver.seed), Tally("share")
+        recorder = driver.prepare(lambda: Recorder(process, groups, degrees, moments, active_links))
+        reach = driver.prepare(lambda: recorder.reach(grid, start))
+        tally = Tally("share", lambda so_far: np.minimum(reach, 0.5 + abs(so_far.mean - 0.5)))
         sample = Sample(driver, goal, lambda rows: rows[:, :-1], tally, 1, 4 * len(grid), as_curves)
-        return as_curves(sample.finish(ObservedRuns(rates, opening, recorder.observables, grid)))
+        opening = build_opening(rates, start, driver.seed)
+        limit = work_limit(rates, grid[-1], driver)
+        job = ObservedRuns(rates, opening, recorder.observables, grid, limit)
+        return as_curves(sample.finish(job))
 
 
 def stationary(
@@ -376,12 +373,7 @@ def stationary(
     Raises
     ------
     RuntimeError
-        If the burn-in takes over 10**9 updates, unless `runs` is given.
-
-    Warns
-    -----
-    VoterlibWarning
-        If a few rare swings carry the error. One too rare to come up at all is simply missed.
+        If the burn-in takes over 10**9 updates. `runs` raises this cap, and `time_limit` lifts it.
 
     Examples
     --------

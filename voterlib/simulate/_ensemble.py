@@ -6,21 +6,18 @@ counted, never timed, so a seed still fixes the result.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Floats
-from .._sampling.driver import Driver
-from .._sampling.estimate import Estimate, Kind
+from .._sampling.estimate import Estimate
 from .._sampling.stopping import Goal, Sample
-from .._sampling.tally import BatchTally, Tally
+from .._sampling.tally import BatchTally
 from ._lanes import LANES, LaneRuns, lane_costs
-from ._single import ATTEMPTS, WORK, ForwardRuns
+from ._single import ATTEMPTS, TIME, WORK, ForwardRuns
 
-_LEAST_RUNS = 100
 _PILOT_RUNS, _LONGEST_PILOT = 32, 2**18
 # Below, a run is shorter than a block; above, lanes take too much memory.
 LANE_SIZES = range(64, 2**21)
@@ -46,17 +43,16 @@ _TO_A_COUNT, _TO_AN_ERROR = _Plan(10, _USUAL_BATCHES, 1), _Plan(6, 10, 3)
 
 
 def average(
-    driver: Driver, job: ForwardRuns, goal: Goal, select: Callable[[Floats], Floats], kind: Kind
+    sample: Sample, job: ForwardRuns, pilot: Floats, longest: float = 0.0
 ) -> Estimate[float]:
-    """The mean of ``select(rows)``."""
-    sample = Sample(driver, goal, select, Tally(kind), _LEAST_RUNS)
-    pilot, batch = np.empty((0, WORK + 1)), 0
+    """Finish a `sample` whose rows so far are the `pilot`. A run can be as long as `longest`."""
+    driver, goal, batch = sample.driver, sample.goal, 0
     plan = _TO_A_COUNT if goal.runs else _TO_AN_ERROR
     has_lanes = job.rates.size in LANE_SIZES and not job.rates.selection.contest
     if has_lanes and (goal.runs or math.inf) > plan.least * _LEAST_BATCH:
-        while not batch and sample.done < min(sample.wanted, _LONGEST_PILOT):
-            count = min(sample.next_round(), max(_PILOT_RUNS, 8 * sample.done))
-            rows = sample.extend(job, count)
+        while not batch and sample.goes_on and sample.done < _LONGEST_PILOT:
+            count = _PILOT_RUNS - sample.done if sample.done < _PILOT_RUNS else 8 * sample.done
+            rows = sample.extend(job, min(sample.next_round(), count))
             if driver.stopped:
                 break
             pilot = np.concatenate([pilot, rows])
@@ -67,7 +63,8 @@ def average(
         rows = trial.extend(lanes, plan.trial * batch, batch)
         if driver.stopped:
             return (trial if len(rows) else sample).finish(lanes, batch)
-        if _lanes_won(goal, tally, rows, pilot):
+        # Lanes share their rare events, so they must have met the long runs already.
+        if 2 * rows[:, TIME].max() >= longest and _lanes_won(goal, tally, rows, pilot):
             batches = (min(2 * trial.needed, trial.affordable) - sample.done) // batch
             count = int(min(max(batches, plan.least), _USUAL_BATCHES) - plan.trial) * batch
             trial.wanted = goal.runs or trial.done + count

@@ -14,13 +14,15 @@ from .._model.observables import Densities, Observable
 from .._model.rates import Rates
 from .._model.trajectory import Recorder, Trajectory
 from .._sampling.driver import Driver
-from .._sampling.jobs import SLICE, Pulse
+from .._sampling.jobs import SLICE, Pulse, require_within
+from .._sampling.stopping import cap_runs
 from ._counting import CountedRun, countable_sides
 from ._opening import Opening, build_opening
 from ._single import advance
 from ._tables import attempts_per_unit_time, build_tables, new_work
 
 _POINT_COST = 10_000  # of the Python around one observation, in updates
+_ENDLESS = 1e14  # updates: days of work
 
 
 def widening_times(rates: Rates, until: float) -> Iterator[float]:
@@ -31,6 +33,13 @@ def widening_times(rates: Rates, until: float) -> Iterator[float]:
         yield now
         now = round((now + max(finest, now / 500)) * rate) / rate
     yield until
+
+
+def work_limit(rates: Rates, end: float, driver: Driver) -> float:
+    """The cap on a run's attempts. One that has an `end` within reach needs none."""
+    if float(end) * attempts_per_unit_time(rates) > _ENDLESS:
+        cap_runs(driver, rates.size)
+    return driver.longest_run
 
 
 class Run(Protocol):
@@ -81,21 +90,30 @@ class _NodeRun:
 
 
 def record(
-    rates: Rates, start: Start, recorder: Recorder, times: Iterable[float], driver: Driver
+    rates: Rates,
+    start: Start,
+    recorder: Recorder,
+    times: Iterable[float],
+    limit: float,
+    driver: Driver,
 ) -> Trajectory[Floats]:
     """Run until `times` are used up, or to consensus."""
     opening = build_opening(rates, start, driver.seed)
-    with driver.preparing():
+
+    def compiled() -> Run:
         run = _quickest_run(rates, opening, recorder.observables)
         run.advance(0)
         run.observe()
+        return run
+
+    run = driver.prepare(compiled, compiles=True)
     points: list[tuple[float, Floats]] = []
     winner, rng = None, np.random.default_rng([driver.seed, 1])
     try:
-        for point in _points(run, rates, times, rng, driver.pulse):
+        for point in _points(run, rates, times, limit, rng, driver.pulse):
             points.append(point)
             winner = run.winner
-    except (OutOfTime, KeyboardInterrupt) as cause:
+    except (OutOfTime, KeyboardInterrupt, RuntimeError) as cause:
         driver.stopped = cause
     if not points:
         driver.give_up("the run had not reached the first of the times")
@@ -112,6 +130,7 @@ class ObservedRuns:
     opening: Opening
     observables: list[Observable]
     times: Floats
+    limit: float
 
     def run(self, first: int, count: int, pulse: Pulse) -> Floats:
         """See `Job`."""
@@ -121,7 +140,7 @@ class ObservedRuns:
         for number, row in enumerate(rows, first):
             run = _NodeRun(self.rates, opening, self.observables, number)
             rng = np.random.default_rng([int(opening.key), number])
-            values = [value for _, value in _points(run, self.rates, self.times, rng, pulse)]
+            values = [x for _, x in _points(run, self.rates, self.times, self.limit, rng, pulse)]
             row[:-1] = np.transpose(values + values[-1:] * (size - len(values))).ravel()
             row[-1] = run.ticks + len(values) * (_POINT_COST + self.rates.size)
             pulse(1)
@@ -138,7 +157,12 @@ def _quickest_run(rates: Rates, opening: Opening, observables: list[Observable])
 
 
 def _points(
-    run: Run, rates: Rates, times: Iterable[float], rng: np.random.Generator, pulse: Pulse
+    run: Run,
+    rates: Rates,
+    times: Iterable[float],
+    limit: float,
+    rng: np.random.Generator,
+    pulse: Pulse,
 ) -> Iterator[tuple[float, Floats]]:
     """Observe at each of `times` in turn, and at consensus. `rng` is for the continuous clock."""
     rate, now = attempts_per_unit_time(rates), 0.0
@@ -159,6 +183,7 @@ def _points(
                 stop = now + share * (stop - now) if continuous else run.ticks / rate
             now = stop
             pulse(0)
+            require_within(run.ticks, limit)
         if run.winner is not None:
             yield now, run.observe().round(9)  # sums of shares miss 1 by a rounding error
             return

@@ -5,6 +5,12 @@ randomness and come to agree, a run from any start would agree with them too: th
 forgotten. At low noise that takes as long as a swing between the extremes, so it also sets the
 length of the measurement that follows. Errors come only from the scatter between whole runs, each
 of which is 256 lanes where the rule allows.
+
+A swing too rare to have come up is no worse than one from an extreme, and the burn-in shows what
+that adds. Let A be the gap between a chain's two densities, summed over its burn-in. Where an
+extreme holds the chain for a random time, A scatters as widely as its mean. Where the chain simply
+relaxes, no rare swing can last, and A hardly scatters. So one swing adds about std(A) to the
+summed density, and var(A) / mean(A) to its summed square.
 """
 
 import math
@@ -16,7 +22,6 @@ from numpy.typing import NDArray
 
 from .._base.jit import kernel
 from .._base.types import Floats
-from .._base.warnings import VoterlibWarning, warn
 from .._model.initial import Fixed
 from .._model.observables import ActiveLinks, count_ones
 from .._model.rates import Rates
@@ -46,9 +51,8 @@ _MARGIN = 1.5  # the burn-in over the longest pilot
 _WINDOWS = {LANES: 4, 1: 64}  # the measurement over the burn-in, by the chains in a run
 _RARE_FLIPS = 2  # that a node should make in a run, of a kind that only noise brings about
 _SNAPSHOTS = (10, 400)  # fewest and most
+_SNAPSHOT_COST = 20_000  # of the Python around one, in updates
 _LEAST_RUNS = 24
-_COCHRAN, _FEW = 25, 3  # runs over the squared skew: enough for an interval, and far too few
-_ROUGH = 0.02  # a relative error, below which a skew is not worth a warning
 _SUMMARY = 3  # a row is density, variance, active links, each node, the histogram and the work
 
 Sampled = Stationary[Estimate[float], Estimate[Floats]]
@@ -90,7 +94,10 @@ def _width(rates: Rates) -> int:
 
 @dataclass(frozen=True)
 class StationaryRuns:
-    """The job of measuring after `burn_in` blocks. If that is 0, a row is the burn-in needed."""
+    """The job of measuring after `burn_in` blocks.
+
+    If that is 0, a row is the burn-in needed, the means of A and A^2, and each node's part of A.
+    """
 
     rates: Rates
     seed: int
@@ -109,24 +116,31 @@ class StationaryRuns:
     def snapshots(self) -> int:
         """As many as cost about what the steps between them do."""
         size, links = self.rates.size, min(self.rates.links.count, 20 * self.rates.size)
-        cost = 20_000 + ((40 * size + 10 * links) if _width(self.rates) > 1 else size + links)
+        cost = _SNAPSHOT_COST + (
+            (40 * size + 10 * links) if _width(self.rates) > 1 else size + links
+        )
         return int(np.clip(self.window * BLOCK / cost, *_SNAPSHOTS))
 
     def run(self, first: int, count: int, pulse: Pulse) -> Floats:
         """See `Job`."""
         _Chains(self.rates, False, 0, 0).advance(0, pulse)  # compile, even for no runs
-        rows = np.empty((count, _SUMMARY + 2 * self.rates.size + 2 if self.burn_in else 2))
+        size, width = self.rates.size, _width(self.rates)
+        rows = np.empty((count, _SUMMARY + 1 + (2 * size + 1 if self.burn_in else size)))
         for number, row in enumerate(rows, first):
             number = 2 * number + (self.burn_in > 0)  # pilots share nothing with the later runs
             low, high = (_Chains(self.rates, state, self.seed, number) for state in (False, True))
-            blocks = 0
-            while blocks * BLOCK < self.limit and not np.array_equal(low.bits(), high.bits()):
+            blocks, gaps, by_node = 0, np.zeros(width), np.zeros(size)
+            while blocks * BLOCK < self.limit and (differing := low.bits() ^ high.bits()).any():
                 step = self.burn_in or 1 + blocks // 8
+                if not self.burn_in:
+                    gaps += step * count_ones(differing)[:width] / size
+                    by_node += step * np.bitwise_count(differing).sum(axis=1) / width
                 low.advance(step, pulse)
                 high.advance(step, pulse)
                 blocks += step
-            row[:-1] = self._measure(low, pulse) if self.burn_in else blocks
-            row[-1] = (2 * blocks + 2 * self.window) * BLOCK
+            found = np.r_[blocks, gaps.mean(), np.mean(gaps**2), by_node]
+            row[:-1] = self._measure(low, pulse) if self.burn_in else found
+            row[-1] = (2 * blocks + 2 * self.window) * BLOCK + _SNAPSHOT_COST * self.snapshots
             pulse(1)
         return rows
 
@@ -157,24 +171,34 @@ class _SummaryTally(Tally):
 
 def sample_stationary(rates: Rates, goal: Goal, driver: Driver) -> Sampled:
     """Find the burn-in, and then make runs until the goal is met."""
-    pilot = StationaryRuns(rates, driver.seed, limit=math.inf if goal.runs else PILOT_LIMIT)
-    longest = 0.0
+    limit = math.inf if driver.clock.is_set else PILOT_LIMIT * (100 if goal.runs else 1)
+    pilot, pilots = StationaryRuns(rates, driver.seed, limit=limit), []
     for first, count in ((0, 1), (1, _PILOTS[_width(rates)] - 1)):
-        rows = driver.collect(pilot, first, count)
+        pilots += [*driver.collect(pilot, first, count)]
         if driver.stopped:
             driver.give_up("the burn-in was not yet known")
-        if (longest := max(longest, rows[:, 0].max())) * BLOCK >= pilot.limit:
+        if (longest := max(row[0] for row in pilots)) * BLOCK >= limit:
             raise RuntimeError(
-                f"After {PILOT_LIMIT:,.0f} updates, runs from all 0s and from all 1s still "
-                "differed, so the stationary state had not been reached. Pass runs= to lift this "
-                "cap, raise the noise, or use voterlib.exact.stationary."
+                f"After {limit:,.0f} updates, runs from all 0s and from all 1s still "
+                "differed, so the stationary state had not been reached. Pass time_limit= to lift "
+                "this cap, raise the noise, or use voterlib.exact.stationary."
             )
     job = StationaryRuns(rates, driver.seed, math.ceil(_MARGIN * longest))
+    means = np.mean(pilots, axis=0)
+    gap, square, memories = means[1], means[2], means[_SUMMARY:-1]
+    spread = math.sqrt(max(square - gap**2, (gap / rates.size) ** 2))  # one node can always stray
+    in_links = max(spread, np.max(rates.links.shares * memories))
+    swing = np.r_[spread, spread**2 / gap, in_links, memories] / job.window
+
+    def reach(so_far: Tally) -> Floats:
+        """A swing takes its time from every bin of the histogram."""
+        return np.asarray(np.r_[swing, memories.max() / job.window * so_far.mean[len(swing) :]])
 
     def in_parts(whole: Estimate[Floats]) -> Sampled:
         # Each run holds many snapshots, so a value that none showed is far below 1 / runs.
         unseen = np.isin(whole.value, (0, 1)) & (whole.runs > 1)
-        error = np.where(unseen, 1 / (whole.runs * job.snapshots * _width(rates)), whole.stderr)
+        least = np.maximum(2 * reach(tally), 1 / (job.snapshots * _width(rates))) / whole.runs
+        error = np.where(unseen, least, whole.stderr)
         error[_SUMMARY + rates.forcing.zealots] = 0
         whole, end = replace(whole, stderr=error), _SUMMARY + rates.size
         density, variance, active = (part_of(whole, index) for index in range(_SUMMARY))
@@ -184,32 +208,9 @@ def sample_stationary(rates: Rates, goal: Goal, driver: Driver) -> Sampled:
         )
         return Stationary(density, variance, by_node, active, histogram)
 
-    summaries = np.empty((0, _SUMMARY))
-
-    def values(rows: Floats) -> Floats:
-        nonlocal summaries
-        summaries = np.concatenate([summaries, rows[:, :_SUMMARY]])
-        sample.least = max(_LEAST_RUNS, int(_COCHRAN * _skew_squared(summaries)))
-        return rows[:, :-1]
-
-    tally, width = _SummaryTally("share"), _SUMMARY + 2 * rates.size + 1
-    sample = Sample(driver, goal, values, tally, _LEAST_RUNS, width, in_parts)
-    state = in_parts(sample.finish(job))
-    is_rough = len(summaries) >= _LEAST_RUNS and tally.relative_error() > _ROUGH
-    if is_rough and len(summaries) < _FEW * _skew_squared(summaries):
-        warn(
-            VoterlibWarning,
-            f"A few rare swings carry the error of these {len(summaries):,} runs, so the error "
-            "bars may be too small. Pass a larger runs=, or use voterlib.exact.stationary.",
-        )
-    return state
-
-
-def _skew_squared(columns: Floats) -> float:
-    """The largest. If k of n runs stand out alike, it is about n / k."""
-    deviations = columns - columns.mean(axis=0)
-    varied = deviations[:, deviations.std(axis=0) > 1e-12 * columns.mean(axis=0)]
-    return float(np.max(np.mean((varied / varied.std(axis=0)) ** 3, axis=0) ** 2, initial=0))
+    tally, width = _SummaryTally("share", reach), _SUMMARY + 2 * rates.size + 1
+    sample = Sample(driver, goal, lambda rows: rows[:, :-1], tally, _LEAST_RUNS, width, in_parts)
+    return in_parts(sample.finish(job))
 
 
 def _active_links(rates: Rates) -> ActiveLinks:

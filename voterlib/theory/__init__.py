@@ -12,9 +12,9 @@ see :doc:`repair`.
 
 The paper writes r = 1 + s for small s. Here s = ln r, which agrees to first order, and makes
 the fixation probability exact at any fitness on regular graphs (Eq. 66), except under
-death-birth. With weights, degrees are strengths. On directed networks, Eq. 41 is read with the
-source's outgoing and the copier's incoming degree; that goes beyond the paper, and is approximate
-even without selection. On a hierarchy the density and the sizes are those of the root, and
+death-birth. With weights, degrees are strengths. Directed networks go beyond the paper. There q
+weighs each node by its true reproductive value, from one sparse solve, so neutral fixation
+probabilities are still exact. On a hierarchy the density and the sizes are those of the root, and
 questions about time are refused.
 """
 
@@ -50,7 +50,7 @@ from ._formulas import (
 )
 from ._series import diffusion_density, diffusion_survival
 from ._sizes import effective_by_degrees, selected_by_degrees
-from ._stationary import mean_field_state
+from ._stationary import mean_field_state, neutral_means
 
 __all__ = [
     "Scaling",
@@ -260,7 +260,8 @@ def trajectory(
     never reach consensus. With selection they hold only while t is well below N_eff. Active links
     are those of independent nodes, which overstates them once neighbours have copied each other.
     The two sides of a graph from `complete_bipartite` or `two_clique` are told apart; any other
-    network is known only by its degrees. So one that is not strongly connected is refused.
+    network is known only by its degrees or, with directions, its reproductive values. So one
+    that is not strongly connected is refused.
 
     Examples
     --------
@@ -291,12 +292,15 @@ def stationary(
 ) -> Stationary[float, Floats]:
     """The long-run averages of the diffusion, once noise and zealots are added to its drift.
 
-    Then q has Wright's distribution, in proportion to q^(A - 1) (1 - q)^(B - 1) exp(alpha q),
-    where A and B are N_eff times the rates at which 1s and 0s come in from outside. Given q, the
-    nodes are taken to be alike and independent. That needs noise well below 1, a network that
-    mixes fast and, for the variance, weak selection. Even then it misses the correlation along
-    links: see :doc:`noise`. The sizes are as in `consensus_time`, and are those of the process
-    without zealots. A network that is not strongly connected is refused.
+    Without selection, `by_node` and `density` are exact, from one sparse solve.
+
+    The rest is mean field. There q has Wright's distribution, in proportion to
+    q^(A - 1) (1 - q)^(B - 1) exp(alpha q), where A and B are N_eff times the rates at which 1s and
+    0s come in from outside. Given q, the nodes are taken to be alike and independent. That needs
+    noise well below 1, a network that mixes fast and, for the variance, weak selection. Even then
+    it misses the correlation along links: see :doc:`noise`. The sizes are as in `consensus_time`,
+    and are those of the process without zealots. If the network is not strongly connected, or the
+    noise is above 100, `variance` and `active_links` are NaN, and selection is refused.
 
     Examples
     --------
@@ -307,8 +311,11 @@ def stationary(
     rates = rates_of(process)
     if (known := lasting_consensus(rates)) is not None:
         return known
+    too_noisy = max(rates.forcing.noise) > _MOST_NOISE
+    if rates.fitness == 1 and (too_noisy or rates.links.components.any()):
+        return Stationary(float((means := neutral_means(rates)).mean()), math.nan, means, math.nan)
     _require_mixed(rates, "exact.stationary or simulate.stationary")
-    if max(rates.forcing.noise) > _MOST_NOISE:
+    if too_noisy:
         raise ValueError(
             "The mean field needs noise well below 1. Use exact.stationary or simulate.stationary."
         )

@@ -8,14 +8,11 @@ from .._model.root import root_of
 
 
 def copying_rates(rates: Rates) -> Floats:
-    """Each node's total rate of copying, in mean field."""
+    """Each node's total rate of copying: in mean field, unless the links are directed."""
+    if rates.links.directed:
+        return rates.copying
     strengths = rates.links.in_strengths
-    if rates.rule.chooser_copies:
-        return rates.activity
-    if rates.hierarchy:  # the root spends part of its offspring on the nodes below
-        copied = rates.copied_in_root
-        return np.asarray(strengths * rates.copier * np.average(rates.source, weights=copied))
-    return np.asarray(strengths / strengths.mean())
+    return rates.activity if rates.rule.chooser_copies else np.asarray(strengths / strengths.mean())
 
 
 def effective_by_degrees(rates: Rates) -> float:

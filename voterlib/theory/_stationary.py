@@ -4,10 +4,12 @@ Here q is the weighted density of the nodes that are not zealots.
 """
 
 import math
+from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
 
+from .._base.markov import exit_chances
 from .._base.types import Floats
 from .._model.observables import ActiveLinks
 from .._model.rates import Rates
@@ -15,11 +17,29 @@ from .._model.stationary import Stationary
 from ._sizes import copying_rates
 
 
+def neutral_means(rates: Rates) -> Floats:
+    """Each node's mean state without selection: the chance that a walker from it ends in a 1.
+
+    A walker ends at a zealot, or by noise. Implied links lead through one more state for each side.
+    """
+    forcing, size, sides = rates.forcing, rates.size, rates.links.implied_sides()
+    if not len(forcing.zealots):
+        return np.full(size, forcing.noise[0] / sum(forcing.noise))
+    into, out = np.zeros((size, len(sides))), np.zeros((len(sides), size))
+    for side, (nodes, copied) in enumerate(sides):
+        out[side, copied] = rates.source[copied]
+        into[nodes, side] = rates.copier[nodes] * out[side].sum()
+    free = forcing.free(size)[:, None]
+    ends = np.where(free, forcing.noise, np.transpose([forcing.holding(x, size) for x in (1, 0)]))
+    rows: Any = [[rates.stored.multiply(free), into * free, ends], [out, None, None]]
+    return exit_chances(sparse.csr_array(sparse.block_array(rows)))[:size]
+
+
 def mean_field_state(rates: Rates, size: float, alpha: float) -> Stationary[float, Floats]:
     """`size` and `alpha` are those that the network has without its zealots."""
     forcing, pi, copying = rates.forcing, rates.influence, copying_rates(rates)
     free, (up, down, contest) = forcing.free(rates.size), rates.selection
-    copied = rates.source * rates.links.out_strengths
+    copied = pi * copying  # walkers arrive at a node as often as they leave it
     ones, zeros, others = (
         copied[nodes].sum() / copied.sum()
         for nodes in (forcing.holding(1, rates.size), forcing.holding(0, rates.size), free)
@@ -35,12 +55,18 @@ def mean_field_state(rates: Rates, size: float, alpha: float) -> Stationary[floa
         ends = up * ones + down * zeros + others * np.array([down, up])
         alpha += size * sum(forcing.noise) * (ends[1] - ends[0])
     inflow = size * (pace * np.array([up * ones, down * zeros]) + ends * forcing.noise)
+    by_node = None
+    if rates.fitness == 1:  # then the means are known, and fix the split of the inflow
+        by_node = neutral_means(rates)
+        q = np.clip(pi[free] @ by_node[free] / held, 1e-15, 1 - 1e-15)
+        inflow = inflow.sum() * np.array([q, 1 - q])
     mean, scatter = _wright(inflow[0], inflow[1], alpha, ends)
 
-    by_node, share = forcing.pinned(np.full(rates.size, mean)), free.mean()
+    by_node = forcing.pinned(np.full(rates.size, mean)) if by_node is None else by_node
+    share = free.mean()
     variance = share**2 * (scatter + max(mean * (1 - mean) - scatter, 0) / free.sum())
     # Given q the nodes are independent, and active links are quadratic in it.
-    kinds = np.where(free, 2, by_node).astype(np.int64)
+    kinds = np.where(free, 2, by_node.round()).astype(np.int64)
     spread = mean + math.sqrt(scatter) * np.array([-1, 1])
     active = ActiveLinks(rates.links).of_means(kinds, np.array([[0, 0], [1, 1], spread])).mean()
     return Stationary(float(by_node.mean()), float(variance), by_node, max(float(active), 0.0))

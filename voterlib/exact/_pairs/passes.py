@@ -59,6 +59,9 @@ class Passes:
     def step(self, note: str) -> None:
         """Count a step of the solver, and stop if the time is up."""
         self._progress.advance(1, note=note)
+        self._check_clock()
+
+    def _check_clock(self) -> None:
         if self._clock.elapsed > self._clock.limit:
             raise TimeoutError(
                 f"The equations were not solved within time_limit={self._clock.limit:g}. "
@@ -73,6 +76,7 @@ class Passes:
         threads = int(max(1, min(self.workers, parts, work / _LEAST_WORK)))
         batch = threads * max(1, int(parts * _MOST_WORK / threads / work))
         for first in range(0, parts, batch):
+            self._check_clock()
             stop = min(first + batch, parts)
             others = [self._pool.submit(task, first + i, stop, threads) for i in range(1, threads)]
             task(first, stop, threads)

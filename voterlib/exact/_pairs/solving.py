@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.dense import exit_chances, stationary_law
 from ..._base.machine import free_memory
 from ..._base.types import Floats, Ints
 from ..._base.vectors import FLOATS
 from ..._model.rates import Rates
 from .._chain import NotConverged
-from .._dense import stationary_law
 from .._iteration import bicgstab, largest
 from .levels import Levels, group_nodes
 from .passes import Passes, new_triangle, row_starts
@@ -24,6 +24,8 @@ _TOLERANCE = 9e-9
 _AIM = 8e-9  # for an iteration's own residual, which drifts from the true one
 _ROUNDING = 1e-14  # of a residual, relative to the largest unknown
 _ROUNDS, _MAX_STEPS = 12, 20_000
+_MOST_DIRECT = 128  # nodes, whose pairs then fill a matrix of 0.5 GB
+_TINY = 1e-150
 
 
 class Problem(NamedTuple):
@@ -39,7 +41,7 @@ def steering(rates: Rates, passes: Passes) -> Floats:
     """The nodes' influence. Where many have none, the time that a walker stays serves instead."""
     if not rates.hierarchy:
         return (
-            stationary_law(rates.stored.toarray(), passes)
+            stationary_law(rates.stored.toarray(), passes.step)
             if rates.links.directed
             else rates.influence
         )
@@ -112,7 +114,33 @@ def solve(
             break
         change.fill(0.0)
         residual_of(m)
-    raise NotConverged("some walkers take too many steps to meet")
+    if rates.size > _MOST_DIRECT:
+        raise NotConverged("some walkers take too many steps to meet")
+    residual_of()
+    return _by_elimination(rates, grouping.order, problem.shift, residual, passes)
+
+
+def _by_elimination(
+    rates: Rates, order: Ints, shift: Floats | None, m: Floats, passes: Passes
+) -> tuple[Floats, Ints, Floats]:
+    """The same without iteration, in place of the right side `m`.
+
+    The chain of pairs ends when they meet. Give it a second exit, at a tiny multiple of the right
+    side: the chance of taking that one is the same multiple of the solution.
+    """
+    copies = (
+        rates.copier[:, None] * rates.links.dense_rows(np.ones(rates.size, bool)) * rates.source
+    )
+    copies, (x, y) = copies[order][:, order], np.tril_indices(rates.size, -1)
+    pair, count, at = np.full(copies.shape, len(x)), len(x), row_starts(rates.size)[x] + y
+    pair[x, y] = pair[y, x] = np.arange(count)
+    flow = np.zeros((count, count + 2))
+    flow[:, -2] = 0 if shift is None else shift[order[x]] + shift[order[y]]
+    flow[:, -1] = _TINY * m[at]
+    for moving, staying in ((x, y), (y, x)):
+        flow[np.arange(count)[:, None], pair[staying]] += copies[moving]
+    m[at] = exit_chances(flow, passes.step)[:, 1] / _TINY
+    return m, order, np.sum(copies * np.append(m[at], 0)[pair], axis=1)
 
 
 def _sweep(

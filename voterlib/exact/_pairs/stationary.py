@@ -9,12 +9,12 @@ in a reset to 1. With K = a + b on the diagonal, the chance D(x, y) that two nod
 
 import numpy as np
 
+from ..._base.dense import exit_chances
 from ..._base.types import Floats, Ints
 from ..._model.observables import ActiveLinks
 from ..._model.rates import Rates
 from ..._model.stationary import Stationary
 from ..._network.building import restrict
-from .._dense import exit_chances
 from .passes import Passes, entries, row_starts
 from .solving import Problem, require_room, solve, steering
 
@@ -78,5 +78,5 @@ def _single_nodes(rates: Rates, passes: Passes) -> tuple[Floats, Floats]:
         return resets, resets / sum(forcing.noise)
     (copies, pulls), means = rates.among_free(), resets.copy()
     resets[free] = pulls + forcing.noise
-    means[free] = exit_chances(np.hstack([copies, resets[free]]), passes)
+    means[free] = exit_chances(np.hstack([copies, resets[free]]), passes.step)
     return resets, means
