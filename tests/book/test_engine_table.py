@@ -184,8 +184,6 @@ def test_a_process_of_two_kinds_needs_an_engine_in_both_columns(row, rule):
         expected = row.engines(first, settings) & row.engines(second, settings)
         if row.question == "stationary":  # the guide's exception
             expected = row.engines(second, settings)
-            if (first, second) == ("Hierarchy", "Both states last"):
-                expected -= {"T"}
         process = vl.Process(**settings, rule=rule)
         assert set(answers(row, process, runs=24)) == expected, f"{first}, {second}: {process}"
 

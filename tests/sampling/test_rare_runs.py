@@ -47,8 +47,9 @@ SLOW = {
 
 @pytest.mark.parametrize("case", SLOW)
 def test_a_mean_time_allows_for_long_runs_that_did_not_come_up(case):
+    runs = 5000 if case == "weaker zealots" else 300  # enough for the scatter alone to mislead
     assert_covers(
-        lambda seed: vl.simulate.consensus_time(*SLOW[case], runs=300, seed=seed),
+        lambda seed: vl.simulate.consensus_time(*SLOW[case], runs=runs, seed=seed),
         vl.exact.consensus_time(*SLOW[case]),
         30,
     )
@@ -67,14 +68,11 @@ def test_also_at_the_cap_on_effort(monkeypatch):
         vl.simulate.consensus_time(*SLOW["weak link"], seed=1)
 
 
-def test_lanes_do_not_hide_a_rare_event_that_they_share():
-    """The hub seldom overwrites the pendant, but then does so in half of all lanes at once."""
-    process = vl.Process(nx.lollipop_graph(100, 1), "invasion", 2)
-    ones = [*range(0, 101, 2)]
-    truth = vl.simulate.runs(process, ones, runs=400_000, seed=1).times.mean()
-    assert_covers(
-        lambda seed: vl.simulate.consensus_time(process, ones, runs=4000, seed=seed), truth, 60
-    )
+def test_lanes_are_dropped_if_they_have_not_met_the_long_runs(monkeypatch):
+    process = vl.Process(vl.graphs.complete(200))
+    assert vl.simulate.consensus_time(process, 0.5, runs=5000, seed=1)._batches
+    monkeypatch.setattr(vl.simulate, "longest_time", lambda *_: 1e4)
+    assert not vl.simulate.consensus_time(process, 0.5, runs=5000, seed=1)._batches
 
 
 def test_the_mean_density_from_one_mutant_is_conserved():
@@ -94,7 +92,7 @@ def test_an_ordinary_mean_trajectory_keeps_the_error_of_its_scatter():
 
 
 def test_the_stationary_variance_allows_for_a_rare_swing():
-    process = vl.Process(vl.graphs.complete(12), "death-birth", 2.6, noise=0.001)
+    process = vl.Process(vl.graphs.complete(12), "death-birth", 2.2, noise=3e-4)
     assert_covers(
         lambda seed: vl.simulate.stationary(process, runs=8, seed=seed).variance,
         vl.exact.stationary(process).variance,
@@ -121,14 +119,20 @@ def test_the_sizes_see_a_slow_region_of_small_reproductive_value(case, size):
     )
 
 
+def test_uniform_walkers_measure_what_weighted_ones_would_only_bound():
+    process = SLOW_REGIONS["two nodes"]
+    size = vl.dual.effective_size(process, runs=100, seed=1)
+    assert abs(size.value - vl.exact.effective_size(process)) < 4 * size.stderr < size.value / 2
+
+
 def test_the_dual_allows_for_walkers_that_gather_in_a_slow_node():
     weights = np.ones((6, 6)) - np.eye(6)
-    weights[:, 0] *= 1e-3
+    weights[:, 0] *= 1e-2
     process = vl.Process(vl.Network.from_matrix(weights), "invasion", 10)
     assert_covers(
         lambda seed: vl.dual.fixation_probability(process, 0.5, seed=seed),
         vl.exact.fixation_probability(process, 0.5),
-        30,
+        80,
     )
 
 

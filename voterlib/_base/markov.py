@@ -23,7 +23,8 @@ _ALWAYS_DENSE, _MOST_DENSE = 1000, 10_000  # states
 
 def stationary_law(flow: Flow) -> Floats:
     """The long-run share of time in each state of an irreducible chain."""
-    leaving, law = np.asarray(flow.sum(axis=1)), np.ones(flow.shape[0])
+    leaving: Any = flow.sum(axis=1)
+    law = np.ones(len(leaving))
     if (gone := _few_links(flow)).any():
         law[~gone] = stationary_law(_without(flow, gone))
         law[gone] = law[~gone] @ flow[~gone][:, gone] / leaving[gone]
@@ -37,8 +38,8 @@ def stationary_law(flow: Flow) -> Floats:
 
 def exit_chances(flow: Flow) -> Floats:
     """The chance to leave by the first of the exits, which are the columns beyond the square."""
-    size, leaving = flow.shape[0], np.asarray(flow.sum(axis=1))
-    chances: Floats = np.eye(1, flow.shape[1], size)[0]
+    leaving: Any = flow.sum(axis=1)
+    chances: Floats = np.eye(1, flow.shape[1], size := len(leaving))[0]
     if (gone := _few_links(flow)).any():
         chances[:size][~gone] = exit_chances(_without(flow, gone))
         chances[:size][gone] = flow[gone] @ chances / leaving[gone]
@@ -55,7 +56,7 @@ def _few_links(flow: Flow) -> Bools:
     links = np.diff(linked.indptr) + np.random.default_rng(0).random(size)  # scatters the ties
     fewest = np.minimum.reduceat(links[linked.indices], linked.indptr[:-1])
     chosen: Bools = links <= np.minimum(fewest, _FEW_LINKS)
-    return chosen & (100 < size < 300 * chosen.sum() and not chosen.all())  # or it would not pay
+    return chosen & (100 < size < 300 * int(chosen.sum()) < 300 * size)  # or it would not pay
 
 
 def _without(flow: Flow, gone: Bools) -> Flow:

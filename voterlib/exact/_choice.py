@@ -45,7 +45,7 @@ def chain_for(rates: Rates, winner: int | None) -> Chain:
     against_selection = rates.fitness != 1 and winner == int(rates.fitness < 1)
     if against_selection and winner is not None and rates.selection.contest:
         # There the tilt takes a second elimination, so see first whether it is needed.
-        against_selection = rates.once(LumpedChain).chances(winner)[1:-1].min() < SMALLEST
+        against_selection = float(rates.once(LumpedChain).chances(winner)[1:-1].min()) < SMALLEST
     return rates.once(_tilted_chain if against_selection else LumpedChain)
 
 

@@ -46,7 +46,7 @@ def mean_field_state(rates: Rates, size: float, alpha: float) -> Stationary[floa
     )
     # Without the zealots, fewer nodes share the influence, and fewer of their copies move q.
     held, pace = pi[free].sum(), np.average(copying[free], weights=pi[free])
-    growth = held**2 / others * (pi**2 @ copying) / (pi[free] ** 2 @ copying[free])
+    growth: Any = held**2 / others * (pi**2 @ copying) / (pi[free] ** 2 @ copying[free])
     alpha *= growth * others * pace / (pi @ copying)
     size *= growth / (down * special.exprel(math.log(rates.fitness)))
     # A contest divides the copying by the mean weight, which is linear in q, with these ends.

@@ -72,7 +72,7 @@ def stationary_by_pairs(rates: Rates, passes: Passes) -> Stationary[float, Float
 def _single_nodes(rates: Rates, passes: Passes) -> tuple[Floats, Floats]:
     """The columns a and b, and p and 1 - p. A zealot is reset only to its own state."""
     forcing, free = rates.forcing, rates.forcing.free(rates.size)
-    resets = np.column_stack([forcing.holding(state, rates.size) * 1.0 for state in (1, 0)])
+    resets = np.array([forcing.holding(state, rates.size) for state in (1, 0)], np.float64).T
     if free.all():
         resets += forcing.noise
         return resets, resets / sum(forcing.noise)
