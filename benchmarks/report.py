@@ -12,7 +12,7 @@ import numpy as np
 FOLDER = Path(__file__).parent / "results"
 sys.path.append(str(Path(__file__).parents[1] / "book"))
 
-from booktools import COLORS, GREY, PALETTE, WIDTH, fmt  # noqa: E402
+from voterlib_book import COLORS, GREY, PALETTE, WIDTH, fmt  # noqa: E402
 
 Results = dict[str, Any]
 PEERS = ("graph-tool", "SPoNet")

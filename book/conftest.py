@@ -7,15 +7,20 @@ import nbval.kernel
 import pytest
 from jupyter_client.manager import KernelManager
 
-from _ext.chapters import BOOK, kernel_address, kernel_environment, rank
-from booktools.ensembles import cores
+from _ext.chapters import (
+    BOOK,
+    kernel_address,
+    kernel_environment,
+    kernels_at_once,
+    rank,
+)
 
 
 class PrivateKernel(KernelManager):
     """A kernel as the build starts it. nbval has no option for either setting."""
 
     def __init__(self, **options: Any) -> None:
-        self.scratch = tempfile.TemporaryDirectory()
+        self.scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         super().__init__(**options, **kernel_address(self.scratch.name))
 
     def start_kernel(self, **options: Any) -> None:
@@ -41,4 +46,4 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers() -> int:
-    return min(cores(), len(list(BOOK.glob("*.ipynb"))))
+    return min(kernels_at_once(), len(list(BOOK.glob("*.ipynb"))))

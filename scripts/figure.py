@@ -12,7 +12,7 @@ from nbformat.v4 import new_raw_cell
 
 from _ext import recipes
 from _ext.chapters import execute
-from booktools import figures
+from voterlib_book import figures
 
 _LONGEST_FOLDER = 200  # file systems stop at 255 bytes
 

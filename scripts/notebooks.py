@@ -22,7 +22,7 @@ INSTALL = """\
 # Away from the book's own environment, as in Colab, this installs what is missing.
 from importlib.util import find_spec
 
-if not (find_spec("voterlib") and find_spec("booktools")):
+if not (find_spec("voterlib") and find_spec("voterlib_book")):
     {}
 if not (find_spec("matplotlib") and find_spec("sympy")):
     %pip install --quiet matplotlib sympy"""

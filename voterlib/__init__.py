@@ -24,7 +24,7 @@ __all__ = [
     "simulate",
     "theory",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "Estimate": "_sampling.estimate",

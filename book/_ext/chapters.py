@@ -1,5 +1,6 @@
 """Run notebooks side by side, each in a kernel that none of the reader's settings reach."""
 
+import contextlib
 import os
 import sys
 import tempfile
@@ -9,13 +10,17 @@ from collections.abc import Callable, Mapping
 from concurrent import futures
 from pathlib import Path
 
+import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from booktools.ensembles import cores
+import voterlib_book  # noqa: F401  (it selects this checkout's library)
+
+# isort: split
+from voterlib._base.machine import cores, free_memory
 
 BOOK = Path(__file__).resolve().parents[1]
 # Two short chapters come early: beside the first, invasion would compile the same kernels again.
@@ -24,6 +29,8 @@ LONGEST_FIRST = """
     bipartite duality complete_graph models index own_network guide
 """.split()  # noqa: SIM905
 _SLOW_CELL_SECONDS, _HEARTBEAT_SECONDS = 5, 15
+# What the build keeps open for itself and for each kernel, and ample memory for a chapter.
+_OWN_FILES, _KERNEL_FILES, _KERNEL_BYTES = 30, 36, 1e9
 
 _SETTINGS = ("IPY", "MATPLOTLIB", "MPL", "NETWORKX_", "NUMBA_", "SYMPY_", "TQDM_")
 _PYTHON_SETTINGS = (
@@ -38,6 +45,28 @@ _CACHES = ("MPLCONFIGDIR", "NUMBA_CACHE_DIR")
 def rank(name: str) -> int:
     """A sorting key that puts the longest chapters first, after any that are not listed."""
     return LONGEST_FIRST.index(name) if name in LONGEST_FIRST else -1
+
+
+def _allow_open_files(wanted: int = 1024) -> int:
+    """Raise the limit, which kernels inherit, as far as may be. One alone needs over 64."""
+    with contextlib.suppress(ImportError):  # Windows has no such limit
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < wanted:
+            wanted = min(wanted, hard) if hard > 0 else wanted
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return wanted
+
+
+_OPEN_FILES = _allow_open_files()
+
+
+def kernels_at_once() -> int:
+    """As many as the cores, the memory and the limit on open files allow."""
+    memory = min(free_memory(), psutil.virtual_memory().available)
+    by_files = (_OPEN_FILES - _OWN_FILES) / _KERNEL_FILES
+    return max(int(min(cores(), memory / _KERNEL_BYTES, by_files)), 1)
 
 
 def kernel_environment(scratch: str) -> dict[str, str]:
@@ -82,7 +111,7 @@ class _Chapter:
 
     def run(self) -> str:
         """Returns what went wrong, or nothing."""
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             # With no folders to search, "python3" is this interpreter.
             self._client.km = AsyncKernelManager(
                 kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
@@ -129,14 +158,14 @@ def _report(line: str) -> None:
     print(f"{line}\n", end="", flush=True)  # one write, which threads cannot split
 
 
-def _pinner(chapters: int) -> Callable[[], None] | None:
+def _pinner(chapters: int, kernels: int) -> Callable[[], None] | None:
     """On a small machine, give each kernel one core. Threads would only get in each other's way.
 
     With more cores, the longest chapter would end last, and it needs them all.
     """
-    if not hasattr(os, "sched_setaffinity") or cores() > 3 or chapters < 3 * cores():
+    free = os.sched_getaffinity(0) if hasattr(os, "sched_setaffinity") else set()
+    if not kernels == len(free) <= min(3, chapters / 3):
         return None
-    free = os.sched_getaffinity(0)
     # 0 is the calling thread, and the kernels that it starts inherit its core.
     return lambda: os.sched_setaffinity(0, {free.pop()})
 
@@ -156,11 +185,10 @@ def execute(
         for name in sorted(notebooks, key=rank)
     ]
     failures: dict[str, str] = {}
-    started = time.perf_counter()
-    _report(f"Running {', '.join(c.name for c in chapters)}; up to {cores()} at a time")
-    with futures.ThreadPoolExecutor(
-        cores(), initializer=_pinner(len(chapters))
-    ) as pool:
+    started, kernels = time.perf_counter(), kernels_at_once()
+    _report(f"Running {', '.join(c.name for c in chapters)}; up to {kernels} at a time")
+    pin = _pinner(len(chapters), kernels)
+    with futures.ThreadPoolExecutor(kernels, initializer=pin) as pool:
         tasks = {pool.submit(chapter.run): chapter for chapter in chapters}
         try:
             while tasks:

@@ -1,7 +1,7 @@
 """Sphinx extension: set the notebooks' figures, claims and equations.
 
-`booktools` leaves a record in the metadata of each such output. Here the record becomes a figure or
-a verdict box, and is kept for the pages that gather them.
+`voterlib_book` leaves a record in the metadata of each such output. Here the record becomes a
+figure or a verdict box, and is kept for the pages that gather them.
 """
 
 import re

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from nbformat import NotebookNode
 
-from booktools.figures import PAPER_LABEL
+from voterlib_book.figures import PAPER_LABEL
 
 from .chapters import BOOK
 

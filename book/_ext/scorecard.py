@@ -11,7 +11,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from booktools import verdicts
+from voterlib_book import verdicts
 
 from .docstrings import GREEK
 from .gathering import Fill, Gather, Record, first_pages, gathered, keep, records

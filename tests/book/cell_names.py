@@ -22,7 +22,9 @@ class Cell(ast.NodeVisitor):
 
     def visit(self, node):
         if isinstance(node, SCOPES):
-            used = _globals_read(symtable.symtable(ast.unparse(node), "cell", "exec"))
+            # From Python 3.12, a bare comprehension has no scope of its own in the table.
+            source = "lambda: " * isinstance(node, ast.expr) + ast.unparse(node)
+            used = _globals_read(symtable.symtable(source, "cell", "exec"))
             if isinstance(node, ast.FunctionDef):
                 self.binds.add(node.name)
                 self.late[node.name] = used

@@ -5,12 +5,12 @@ import pytest
 
 @pytest.fixture
 def shown(monkeypatch):
-    """What booktools displays, in order."""
+    """What voterlib_book displays, in order."""
     outputs = []
 
     def display(data, *, raw, metadata):
         outputs.append(SimpleNamespace(data=data, metadata=metadata))
 
-    monkeypatch.setattr("booktools.text.display", display)
-    monkeypatch.setattr("booktools.figures.display", display)
+    monkeypatch.setattr("voterlib_book.text.display", display)
+    monkeypatch.setattr("voterlib_book.figures.display", display)
     return outputs

@@ -1,10 +1,9 @@
-"""The make targets, on a one-page book: they pass when all is well, and fail when it is not."""
+"""The tasks, on a one-page book: they pass when all is well, and fail when it is not."""
 
 import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -12,6 +11,7 @@ import yaml
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+import tasks
 from notebooks import BOOK
 
 ANSWER = """answer = 6 * 7
@@ -55,10 +55,12 @@ $$
 \begin{aligned} a &= b \\ &= c \end{aligned} \tag{1}
 $$
 """
+TASKS = [sys.executable, "tasks.py"]
 
 
 def make(folder, *arguments, **settings):
-    return run(folder, "make", *arguments, f"VENV={sys.prefix}", **settings)
+    command = [found] if (found := shutil.which("make")) and os.name != "nt" else TASKS
+    return run(folder, *command, *arguments, f"VENV={sys.prefix}", **settings)
 
 
 def run(folder, *command, **settings):
@@ -69,7 +71,8 @@ def run(folder, *command, **settings):
         env=env | settings,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        text=True,
+        encoding="utf-8",
+        errors="replace",
     )
 
 
@@ -83,16 +86,16 @@ def edit(folder, old, new):
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("original")
-    for name in ["scripts", "book/booktools", "book/_ext", "book/_static"]:
+    for name in ["scripts", "book/voterlib_book", "book/_ext", "book/_static"]:
         shutil.copytree(BOOK.parent / name, folder / name)
-    for name in ["Makefile", "pyproject.toml", "_config.yml", "book/conftest.py"]:
+    for name in ["Makefile", "tasks.py", "pyproject.toml", "_config.yml", "book/conftest.py"]:
         shutil.copy(BOOK.parent / name, folder / name)
     shutil.copy(BOOK / "references.bib", folder / "book")
     (folder / "_toc.yml").write_text("format: jb-book\nroot: book/page\n")
     (folder / "tests" / "book").mkdir(parents=True)
     for name in ["test_library.py", "book/test_book.py"]:  # pytest fails if it finds no test
         (folder / "tests" / name).write_text("def test_stand_in(): ...\n")
-    imports = "import matplotlib.pyplot as plt\nimport booktools as bt"
+    imports = "import matplotlib.pyplot as plt\nimport voterlib_book as bt"
     cells = [
         new_markdown_cell(PAGE),
         new_code_cell(imports, metadata={"tags": ["setup"]}),
@@ -185,7 +188,6 @@ def test_a_value_that_a_cell_refuses_gets_its_message_and_no_traceback(book):
 
 
 def test_make_pdf_asks_for_chromium_before_it_builds_anything(book, tmp_path):
-    (tmp_path / "make").symlink_to(shutil.which("make"))
     result = make(book, "pdf", PATH=str(tmp_path), CHROMIUM="none")
     assert "set CHROMIUM" in result.stdout and result.returncode != 0
     assert not (book / "_build").exists()
@@ -230,10 +232,10 @@ def test_a_kernel_that_dies_names_its_cell(book):
 
 def test_a_second_plain_build_sees_that_this_checkouts_library_broke(book):
     """The environment's own voterlib is elsewhere, and stays sound."""
-    (book / "voterlib").mkdir()
+    shutil.copytree(BOOK.parent / "voterlib", book / "voterlib")
     (book / "voterlib" / "__init__.py").write_text("SEVEN = 7\n")
     edit(book, "6 * 7", "6 * __import__('voterlib').SEVEN")
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", "."]
+    command = [tasks.program("jupyter-book", sys.prefix), "build", "."]
     result = run(book, *command)
     assert result.returncode == 0, result.stdout
     (book / "voterlib" / "__init__.py").write_text("SEVEN = None\n")
@@ -244,22 +246,37 @@ def test_a_second_plain_build_sees_that_this_checkouts_library_broke(book):
 
 def test_a_library_from_another_checkout_is_refused(book):
     shutil.copytree(BOOK.parent / "voterlib", book / "voterlib")
-    program = "import voterlib, booktools"
+    program = "import voterlib, voterlib_book"
     result = run(book / "book", sys.executable, "-c", program, PYTHONPATH=str(BOOK.parent))
     assert "but this book belongs" in result.stdout and "make install" in result.stdout
 
 
-def test_an_environment_from_another_folder_is_installed_again(book):
-    def plan(folder):
-        return run(folder, "make", "--dry-run", "install").stdout
+def test_the_tools_are_installed_as_wheels_and_again_only_after_a_change(book, monkeypatch):
+    def commands(folder):
+        def run(*command, **_):
+            (folder / ".venv").mkdir(exist_ok=True)
+            (folder / ".venv" / "pyvenv.cfg").touch()
+            seen.extend(command)
+
+        seen = []
+        monkeypatch.setattr(tasks, "ROOT", folder)
+        monkeypatch.setattr(tasks, "run", run)
+        monkeypatch.setattr(tasks, "program", lambda name, _: name)
+        tasks.install()
+        return seen
 
     shutil.copy(BOOK.parent / "constraints.txt", book)
-    (book / ".venv").mkdir()
-    (book / ".venv" / ".home").write_text(f"{book.resolve()}\n")
-    (book / ".venv" / ".tools").touch()
-    assert "pip" not in plan(book)
-    assert "--force-reinstall" in plan(shutil.copytree(book, book.with_name("a copy's copy")))
-    assert "--force-reinstall" in plan(book.rename(book.with_name("moved")))
+    assert {"venv", "pip", "--only-binary", ":all:", "constraints.txt"} <= {*commands(book)}
+    assert not commands(book)
+    (book / "constraints.txt").write_text("numpy==2.0.0")
+    assert {"venv", "pip"} & {*commands(book)} == {"pip"}
+    assert "--clear" in commands(shutil.copytree(book, book.with_name("a copy's copy")))
+    assert "--clear" in commands(book.rename(book.with_name("moved")))
+
+
+def test_an_unknown_task_or_setting_lists_the_known_ones(book):
+    assert "There are: book, pdf" in run(book, *TASKS, "bok").stdout
+    assert "There are: VENV, N, SET" in run(book, *TASKS, "figure", "n=6").stdout
 
 
 @pytest.fixture
@@ -290,7 +307,7 @@ def test_the_readers_settings_change_no_output(book, settings):
 
 def test_figures_are_the_same_in_the_readers_own_kernel(book, settings):
     """As in JupyterLab, which keeps the reader's matplotlibrc."""
-    draw = f"import booktools as bt, matplotlib.pyplot as plt\nanswer = 42\n{FIGURE}"
+    draw = f"import voterlib_book as bt, matplotlib.pyplot as plt\nanswer = 42\n{FIGURE}"
     pictures = []
     for own in ({}, {"MATPLOTLIBRC": settings["MATPLOTLIBRC"]}):
         result = run(book / "book", sys.executable, "-c", draw, MPLBACKEND="agg", **own)

@@ -50,7 +50,7 @@ def test_outputs_hold_no_errors_paths_or_progress_bars(name):
 @each_notebook
 def test_every_image_has_a_caption_and_alt_text(name):
     images = [output for output in outputs(code(name)) if "image/png" in output.get("data", {})]
-    assert len(images) == len(records(code(name), "figure")), "use booktools.show_figure"
+    assert len(images) == len(records(code(name), "figure")), "use voterlib_book.show_figure"
 
 
 @each_notebook

@@ -9,8 +9,8 @@ from nbformat.v4 import new_code_cell
 from stored import NOTEBOOKS
 
 from _ext import recipes
-from booktools import figures
 from figure import _folder, regenerate
+from voterlib_book import figures
 
 CELL = new_code_cell("""\
 ν = 1; fig6 = bt.parameters(graphs=100,  # networks for each point (at least 2)

@@ -11,10 +11,12 @@ import numpy as np
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-import booktools as bt
 import voterlib as vl
+import voterlib_book as bt
 from _ext import chapters
-from booktools import ensembles
+from voterlib_book import ensembles
+
+posix_only = pytest.mark.skipif(os.name == "nt", reason="needs signals and resource limits")
 
 
 def notebook(*sources):
@@ -22,7 +24,7 @@ def notebook(*sources):
 
 
 def test_chapters_overlap_and_the_longest_start_first(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(chapters, "cores", lambda: 2)
+    monkeypatch.setattr(chapters, "kernels_at_once", lambda: 2)
     meet = f"""
 import pathlib, time
 folder = pathlib.Path({str(tmp_path)!r})
@@ -38,6 +40,51 @@ while len(list(folder.iterdir())) < 2:
     assert "[3/3]" in capsys.readouterr().out
 
 
+@posix_only
+@pytest.mark.parametrize(
+    ("soft", "hard", "cores", "kernels"), [(64, 1024, 2, 2), (256, 256, 32, 6)]
+)
+def test_a_low_limit_on_open_files_is_raised_or_kept_to(soft, hard, cores, kernels):
+    cell = "import time; files = [open('conftest.py') for _ in range(50)]; time.sleep(2)"
+    program = f"""
+import resource
+resource.setrlimit(resource.RLIMIT_NOFILE, ({soft}, {hard}))
+from nbformat.v4 import new_code_cell, new_notebook
+from _ext import chapters
+chapters.cores, chapters._KERNEL_BYTES = lambda: {cores}, 1
+names = map(str, range({min(cores, 12)}))
+assert not chapters.execute({{x: new_notebook(cells=[new_code_cell({cell!r})]) for x in names}})
+"""
+    out = subprocess.check_output([sys.executable, "-c", program], cwd=chapters.BOOK, text=True)
+    assert f"up to {kernels} at a time" in out
+
+
+def test_nor_out_of_memory(monkeypatch):
+    monkeypatch.setattr(chapters, "cores", lambda: 32)
+    monkeypatch.setattr(chapters, "free_memory", lambda: 1.9e9)
+    assert chapters.kernels_at_once() == 1
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"cpu.max": "100000 100000\n"}, 1),
+        ({"cpu.max": "250000 100000\n"}, 3),
+        ({"cpu.max": "max 100000\n"}, 32),
+        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 32),
+    ],
+)
+def test_a_containers_quota_counts_instead_of_its_hosts_cores(tmp_path, monkeypatch, files, cores):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr("voterlib._base.machine._GROUP", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(32), raising=False)
+    assert chapters.cores() == cores
+
+
+@posix_only
 def test_ctrl_c_ends_the_kernels(tmp_path):
     record = tmp_path / "pid"
     cell = f"import os, time; open({str(record)!r}, 'w').write(str(os.getpid())); time.sleep(600)"

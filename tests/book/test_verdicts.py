@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-import booktools as bt
-from booktools import Case, verdicts
+import voterlib_book as bt
+from voterlib_book import Case, verdicts
 
 SIZES = np.array([1e2, 1e3, 1e4, 1e5])
 

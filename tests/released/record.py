@@ -119,6 +119,11 @@ def fields(value, path=""):
             yield from fields(item, f"{path}[]")
 
 
+def make_targets():
+    listed = re.search(r"^TASKS =((?:.*\\\n)*.*)", MAKEFILE.read_text(encoding="utf-8"), flags=re.M)
+    return re.findall(r"[a-z-]+", listed[1])
+
+
 def surface():
     report = ("report", "wheel.txt", "--runs", "4", "--seed", "1")
     return {
@@ -127,7 +132,7 @@ def surface():
         "exit codes": exit_codes(),
         "json": sorted(set(fields(json.loads(command(*report, "--json")[1])))),
         "csv": next(csv.reader(command(*report, "--csv")[1].splitlines())),
-        "make": re.findall(r"^([a-z-]+):", MAKEFILE.read_text(encoding="utf-8"), flags=re.M),
+        "make": make_targets(),
     }
 
 

@@ -5,10 +5,18 @@ import math
 import os
 from pathlib import Path
 
+_GROUP = Path("/sys/fs/cgroup")
+
 
 def cores() -> int:
-    """The number of cores."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The number of cores, or a container's quota of them if that is less."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        with contextlib.suppress(OSError, ValueError):
+            quota, period = map(int, " ".join((_GROUP / x).read_text() for x in files).split())
+            if quota > 0:
+                return min(count or 1, math.ceil(quota / period))
+    return count or 1
 
 
 def free_memory() -> float:
@@ -21,7 +29,7 @@ def free_memory() -> float:
         limits.append(_sizes("/proc/meminfo")["MemAvailable"])
     for container in ("memory.max", "memory/memory.limit_in_bytes"):
         with unknown:
-            limit = int(Path("/sys/fs/cgroup", container).read_text())
+            limit = int((_GROUP / container).read_text())
             limits.append(limit - _sizes("/proc/self/status")["VmRSS"])
     with unknown:
         import resource

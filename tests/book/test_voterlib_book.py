@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-import booktools as bt
+import voterlib_book as bt
 
 
 def estimate(value, stderr):
@@ -74,7 +74,7 @@ def test_showing_prints_the_message_and_insists_on_one(capsys):
 
 
 def test_only_the_papers_figures_are_written(shown, tmp_path, monkeypatch):
-    monkeypatch.setattr("booktools.figures.FOLDER", tmp_path)
+    monkeypatch.setattr("voterlib_book.figures.FOLDER", tmp_path)
     fig = Figure(figsize=(1, 1))
     fig.subplots()
     data = [

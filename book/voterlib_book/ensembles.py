@@ -4,7 +4,6 @@ These are threads, because voterlib's kernels release the interpreter's lock. Pa
 a sampler inside them. Results come in order, so they do not depend on the number of cores.
 """
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -12,17 +11,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from voterlib._base.machine import cores
+
 from ._values import Floats, mean_and_error
 
 _Member = TypeVar("_Member")
 _Result = TypeVar("_Result")
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def side_by_side(

@@ -18,7 +18,7 @@ def use_own_library() -> None:
     if imported and not own.samefile(imported):
         raise ImportError(
             f"voterlib was imported from {Path(imported).parent}, but this book belongs "
-            f"to {own.parent}. Restart the kernel and import booktools first, or run "
+            f"to {own.parent}. Restart the kernel and import voterlib_book first, or run "
             f"`make install` in {ROOT}."
         )
     sys.path.insert(0, str(ROOT))

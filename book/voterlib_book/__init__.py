@@ -4,7 +4,7 @@ Importing this package applies the style, and selects this checkout's voterlib. 
 voterlib so that a chapter runs anywhere, but it is part of the book, and no stable interface.
 """
 
-from . import _checkout  # noqa: F401
+from . import _checkout, _needs  # noqa: F401
 from ._values import mean_and_error
 from .checks import assert_close, showing
 from .claims import claim, main_result
