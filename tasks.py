@@ -89,17 +89,14 @@ def build_if_stale() -> None:
 
 def book() -> None:
     """run every notebook, regenerate every figure and build the site"""
-    config = ROOT / "_config.yml"
-    if SETTINGS["OUTPUTS"] == "stored":  # the last run of the notebooks left the figures' files
-        if not (ROOT / "_build" / "figures").exists():
-            sys.exit("OUTPUTS=stored needs the figures' files. Run the task `test` or `refresh`.")
-        text = config.read_text(encoding="utf-8").replace("notebooks: force", 'notebooks: "off"')
-        (config := ROOT / "_build" / config.name).write_text(text, encoding="utf-8")
-    else:
+    os.environ["VOTERLIB_BOOK_OUTPUTS"] = SETTINGS["OUTPUTS"]
+    if SETTINGS["OUTPUTS"] != "stored":
         shutil.rmtree(ROOT / "_build", ignore_errors=True)
+    elif not (ROOT / "_build" / "figures").exists():
+        sys.exit("OUTPUTS=stored needs the figures' files. Run the task `test` or `refresh`.")
     # Version 2 has no such module, where its command would build nothing and report success.
-    build = ["-c", "from jupyter_book.cli.main import main; main()", "build", ".", "--all"]
-    python(*build, "--config", config, "--warningiserror", "--nitpick", "--keep-going")
+    build = ["-c", "from jupyter_book.cli.main import main; main()", "build", "."]
+    python(*build, "--warningiserror", "--nitpick", "--keep-going")
     print(f"Open {SITE} in a browser, or run the task `serve`.")
 
 

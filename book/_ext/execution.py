@@ -4,6 +4,7 @@ Left to itself, MyST-NB runs them in turn, and only those whose file has changed
 change to the library, and a failed cell would be only a warning.
 """
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,8 @@ def execute_all(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None
     for docname in docnames:
         if (path := Path(env.doc2path(docname))).suffix == ".ipynb":
             _executed[docname] = nbformat.read(path, as_version=4)
+    if os.environ.get("VOTERLIB_BOOK_OUTPUTS") == "stored":  # see tasks.py
+        return
     notebooks = {Path(docname).name: found for docname, found in _executed.items()}
     if failures := chapters.execute(notebooks, app.config.nb_execution_timeout):
         sys.exit(f"The book was not built: {'; '.join(failures.values())}.")

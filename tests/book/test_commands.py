@@ -223,6 +223,15 @@ def test_a_cell_that_raises_fails_make_book(book):
     assert "page, cell 4 (answer = 6 / 0) failed" in result.stdout
 
 
+def test_stored_outputs_are_built_without_a_run(book):
+    assert "needs the figures' files" in make(book, "book", "OUTPUTS=stored").stdout
+    assert make(book, "figure", "N=6").returncode == 0
+    edit(book, "6 * 7", "6 / 0")
+    result = make(book, "book", "OUTPUTS=stored")
+    assert result.returncode == 0, result.stdout
+    assert "It is 42" in (book / "_build" / "html" / "book" / "page.html").read_text("utf-8")
+
+
 def test_a_kernel_that_dies_names_its_cell(book):
     edit(book, "6 * 7", "__import__('os')._exit(1)")
     result = make(book, "refresh")
