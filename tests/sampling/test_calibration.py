@@ -124,14 +124,19 @@ STATIONARY = {
 )
 def test_stationary_intervals_cover(case, effort, seeds):
     process, fields = STATIONARY[case], ("density", "variance", "active_links", "by_node")
-    exact, covered = vl.exact.stationary(process), dict.fromkeys(fields, 0)
-    for seed in range(seeds):
-        sampled = vl.simulate.stationary(process, seed=seed, workers=1, **effort)
-        for field in fields:
-            (low, high), truth = getattr(sampled, field).interval(), getattr(exact, field)
-            covered[field] += np.atleast_1d((low <= truth) & (truth <= high))[
-                3 * (field == "by_node")
+    exact = vl.exact.stationary(process)
+    states = [vl.simulate.stationary(process, seed=x, workers=1, **effort) for x in range(seeds)]
+    for field in fields:
+        entry, estimates = 3 * (field == "by_node"), [getattr(state, field) for state in states]
+        truth = np.atleast_1d(getattr(exact, field))[entry]
+        values, errors, lows, highs = np.array(
+            [
+                [np.atleast_1d(x)[entry] for x in (e.value, e.stderr, *e.interval())]
+                for e in estimates
             ]
-    print(case, effort, {field: f"{hits / seeds:.1%}" for field, hits in covered.items()})
-    least, most = stats.binom.ppf(0.001, seeds, 0.94), stats.binom.ppf(0.999, seeds, 0.96)
-    assert all(least <= hits <= most for hits in covered.values()), covered
+        ).T
+        covered = np.sum((lows <= truth) & (truth <= highs))
+        width = np.median(errors) / np.sqrt(np.mean((values - truth) ** 2))
+        print(case, effort, field, f"{covered / seeds:.1%}, {width:.2f} times the true error")
+        assert covered >= stats.binom.ppf(0.001, seeds, 0.94), field
+        assert width < 3, field  # the allowance for unseen swings can make it cover more than 95%

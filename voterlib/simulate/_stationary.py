@@ -96,7 +96,8 @@ def _width(rates: Rates) -> int:
 class StationaryRuns:
     """The job of measuring after `burn_in` blocks.
 
-    If that is 0, a row is the burn-in needed, the means of A and A^2, and each node's part of A.
+    If that is 0, a row is the burn-in needed, the means of A and A^2, the summed share of links
+    with just one end in the gap, which bounds the gap in active links, and each node's part of A.
     """
 
     rates: Rates
@@ -125,20 +126,21 @@ class StationaryRuns:
         """See `Job`."""
         _Chains(self.rates, False, 0, 0).advance(0, pulse)  # compile, even for no runs
         size, width = self.rates.size, _width(self.rates)
-        rows = np.empty((count, _SUMMARY + 1 + (2 * size + 1 if self.burn_in else size)))
+        rows = np.empty((count, _SUMMARY + 1 + (2 * size + 1 if self.burn_in else size + 1)))
         for number, row in enumerate(rows, first):
             number = 2 * number + (self.burn_in > 0)  # pilots share nothing with the later runs
             low, high = (_Chains(self.rates, state, self.seed, number) for state in (False, True))
-            blocks, gaps, by_node = 0, np.zeros(width), np.zeros(size)
+            blocks, gaps, border, by_node = 0, np.zeros(width), 0.0, np.zeros(size)
             while blocks * BLOCK < self.limit and (differing := low.bits() ^ high.bits()).any():
                 step = self.burn_in or 1 + blocks // 8
                 if not self.burn_in:
                     gaps += step * count_ones(differing)[:width] / size
                     by_node += step * np.bitwise_count(differing).sum(axis=1) / width
+                    border += step * self.rates.once(_active_links).summed(differing) / width
                 low.advance(step, pulse)
                 high.advance(step, pulse)
                 blocks += step
-            found = np.r_[blocks, gaps.mean(), np.mean(gaps**2), by_node]
+            found = np.r_[blocks, gaps.mean(), np.mean(gaps**2), border, by_node]
             row[:-1] = self._measure(low, pulse) if self.burn_in else found
             row[-1] = (2 * blocks + 2 * self.window) * BLOCK + _SNAPSHOT_COST * self.snapshots
             pulse(1)
@@ -185,9 +187,9 @@ def sample_stationary(rates: Rates, goal: Goal, driver: Driver) -> Sampled:
             )
     job = StationaryRuns(rates, driver.seed, math.ceil(_MARGIN * longest))
     means = np.mean(pilots, axis=0)
-    gap, square, memories = means[1], means[2], means[_SUMMARY:-1]
+    (gap, square, border), memories = means[1:4], means[4:-1]
     spread = math.sqrt(max(square - gap**2, (gap / rates.size) ** 2))  # one node can always stray
-    in_links = max(spread, np.max(rates.links.shares * memories))
+    in_links = min(max(spread, np.max(rates.links.shares * memories)), border)
     swing = np.r_[spread, spread**2 / gap, in_links, memories] / job.window
 
     def reach(so_far: Tally) -> Floats:
