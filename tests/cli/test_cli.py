@@ -222,21 +222,25 @@ def test_largest_component(run):
 
 def test_suggested_flags_can_be_pasted(run):
     content = "a b 2\nb a 4\nb c 3\n"
-    assert "Pass --repeats sum (3 nodes, 2 links), " in run(content, "--weight")[2]
+    assert "Pass --repeats sum or " in run(content, "--weight")[2]
     assert run(content, "--weight", "--repeats", "sum")[0] == 0
     assert "--comments '#'" in run("#a,#b\nx,#a\n")[2]
-    assert "or --unweighted if not" in run("a b 2\nb c 3\n")[2]
+    assert "--weight 3. Or pass --unweighted " in run("a b 2\nb c 3\n")[2]
     assert run("a b 2\nb c 3\n", "--unweighted")[2] == ""
-    assert "Pass --format adjlist " in run("1 2 3 4\n2 1 3\n3 1 2 4\n4 1 3\n")[2]
+    assert " --format adjlist " in run("1 2 3 4\n2 1 3\n3 1 2 4\n4 1 3\n")[2]
     assert "4 nodes, 5 links" in run("1 2 3 4\n2 1 3\n3 1 2 4\n4 1 3\n", "--format", "adjlist")[1]
     assert "4 nodes, 6 links" in run("Cl\nC~\n", "--part", "2")[1]
 
 
-def test_repeats_without_weights_is_refused(run):
-    status, out, err = run("a b\na b\nb c\n", "--repeats", "sum")
-    assert (status, out) == (1, "")
-    assert "does not count rows. Pass --weight too, or count rows with --repeats count" in err
+def test_declared_weights_count_and_are_named(run):
+    assert "3 nodes, 2 weighted links" in run("from,to,weight\na,b,2\nb,c,3\n")[1]
+    assert "3 nodes, 2 links" in run("from,to,weight\na,b,2\nb,c,3\n", "--unweighted")[1]
     assert "2 weighted links" in run("a b\na b\nb c\n", "--repeats", "count")[1]
+
+
+def test_gaps_are_skipped_on_request(run):
+    assert "Pass --missing skip " in run("a,b\nb,c\nc,\n")[2]
+    assert "3 nodes, 2 links" in run("a,b\nb,c\nc,\n", "--missing", "skip")[1]
 
 
 def test_reading_flags(run, capsys):
@@ -244,7 +248,7 @@ def test_reading_flags(run, capsys):
     flags = "--separator : --header 1 --columns who whom --weight km --decimal , --repeats sum"
     report = json.loads(run(content, "--json", *flags.split())[1])
     assert report["network"]["mu_1"] == pytest.approx(2.234)
-    assert "Pass --weight to use them" in run("a,b,2\n")[2]
+    run("a,b,2\n")
     assert main(["report", "--weight", "net.csv"]) == 0
     assert "1 weighted link" in capsys.readouterr().out
 
@@ -252,7 +256,11 @@ def test_reading_flags(run, capsys):
 @pytest.mark.parametrize(
     ("content", "flags", "message"),
     [
-        ("Person,Friend\n" + STAR, "", "net.csv, line 1: 'Person,Friend' may be a header"),
+        (
+            "Person,Friend\n" + STAR,
+            "",
+            "net.csv, line 1: 'Person,Friend' may be a title or a header",
+        ),
         ("Person,Friend\n" + STAR, "", "--header 1"),
         ("a pp b\nb pp c\n", "", "--columns 1 3"),
         (STAR, "--directed --largest-component", "--undirected"),

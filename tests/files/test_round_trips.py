@@ -108,7 +108,7 @@ def test_what_a_library_writes(tmp_path, writer):
         graph = random_graph(seed, labels[seed % len(labels)], directed, weighted)
         write(graph, path := tmp_path / "network")
         options = {
-            "weight": weighted or None,
+            "weight": (weighted and writer == "weighted edgelist") or None,  # no name declares it
             "directed": (directed and not keeps_direction) or None,
         }
         assert_same(vl.read_network(path, **options), graph)
@@ -151,10 +151,10 @@ def survey_rows(graph):
 
 
 TABLES = {
-    "matrix": (matrix_rows, ANY, {"weight": True}),
-    "matrix with a corner": (lambda g: matrix_rows(g, corner="name"), ANY, {"weight": True}),
-    "matrix with blanks": (lambda g: matrix_rows(g, blank=""), ANY, {"weight": True}),
-    "bare matrix": (lambda g: [x[1:] for x in matrix_rows(g)[1:]], ["from 0"], {"weight": True}),
+    "matrix": (matrix_rows, ANY, {}),
+    "matrix with a corner": (lambda g: matrix_rows(g, corner="name"), ANY, {}),
+    "matrix with blanks": (lambda g: matrix_rows(g, blank=""), ANY, {}),
+    "bare matrix": (lambda g: [x[1:] for x in matrix_rows(g)[1:]], ["from 0"], {}),
     "lists": (list_rows, ANY, {"format": "adjlist", "directed": True}),
     "lists with a header": (survey_rows, ANY, {"format": "adjlist", "directed": True}),
 }
@@ -185,5 +185,5 @@ def saved(rows, rng):
 def test_however_a_spreadsheet_saves_it(read, table):
     rows, labels, options = TABLES[table]
     for seed in range(60):
-        graph = random_graph(seed, labels[seed % len(labels)], True, "weight" in options)
+        graph = random_graph(seed, labels[seed % len(labels)], True, "matrix" in table)
         assert_same(read(saved(rows(graph), np.random.default_rng(seed)), **options), graph)

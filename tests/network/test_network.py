@@ -41,13 +41,15 @@ def test_self_loops_go_with_one_warning():
     assert network.degrees.tolist() == [1, 1]
 
 
-def test_weights_are_used_only_on_request(recwarn):
-    graph = nx.Graph([(0, 1, {"weight": 5}), (1, 2, {"weight": 1})])
-    assert not vl.Network.from_networkx(graph).weighted
-    assert vl.Network.from_networkx(graph, weight=True).degrees.tolist() == [5, 6, 1]
-    assert not recwarn
-    with pytest.warns(vl.NetworkWarning, match=r"weight='weight'\).*from_networkx\(graph\)"):
-        assert vl.Process(graph).network.degrees.tolist() == [1, 2, 1]
+@pytest.mark.filterwarnings("error")
+def test_weights_count_unless_they_are_dropped():
+    graph = nx.Graph([(0, 1, {"weight": 5}), (1, 2, {})])
+    assert vl.Process(graph).network.degrees.tolist() == [5, 6, 1]
+    assert vl.Network.from_networkx(graph).degrees.tolist() == [5, 6, 1]
+    for weight in (None, False):
+        assert vl.Network.from_networkx(graph, weight=weight).degrees.tolist() == [1, 2, 1]
+    with pytest.raises(ValueError, match="No link has the attribute 'weight'"):
+        vl.Network.from_networkx(nx.path_graph(3), weight=True)
 
 
 def test_a_link_of_no_weight_joins_nothing():

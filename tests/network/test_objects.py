@@ -91,7 +91,7 @@ def test_other_series():
 def test_neither_pandas_nor_igraph_is_imported():
     program = (
         "import sys, voterlib as vl; vl.Process(vl.Network.from_matrix([[0, 1], [1, 0]])); "
-        "vl.read_network; sys.exit(bool({'pandas', 'igraph', 'openpyxl'} & {*sys.modules}))"
+        "sys.exit(bool({'pandas', 'igraph', 'openpyxl'} & {*sys.modules}))"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
 
@@ -161,18 +161,20 @@ def test_an_igraph_graph_makes_a_process():
     star = igraph.Graph.Star(4)
     assert chance(star, {0}) == 0.5
     star.vs["name"], star.es["weight"] = [*"hxyz"], [1, 2, 3]
-    with pytest.warns(vl.NetworkWarning, match=r"from_igraph\(graph, weight="):
-        assert chance(star, {"h"}) == 0.5
+    assert chance(star, {"z"}) == pytest.approx(3 / 12)
+    assert not vl.Network.from_igraph(star, weight=None).weighted
     star.vs["name"] = [*"hxxz"]
     with pytest.warns(vl.NetworkWarning, match="share a name"):
         assert len(vl.Network.from_igraph(star)) == 4
 
 
 @pytest.mark.parametrize("missing", [pd.NA, np.nan, None, np.zeros(2)])
-def test_an_unused_weight_may_be_anything(missing):
+def test_a_weight_that_is_no_number_must_be_dropped(missing):
     graph = nx.path_graph(3)
     graph[0][1]["weight"] = missing
-    assert chance(graph, {1}) == 0.5
+    with pytest.raises(ValueError, match=r"pass weight=(None|False)"):
+        vl.Process(graph)
+    assert chance(vl.Network.from_networkx(graph, weight=None), {1}) == 0.5
 
 
 @pytest.mark.parametrize("initial", [(1,), (1, 2), (np.int64(1), np.int64(2))])

@@ -4,6 +4,7 @@ FORMATS = (
     "edgelist",
     "adjlist",
     "matrix",
+    "biadjacency",
     "mtx",
     "pajek",
     "gml",
@@ -12,4 +13,5 @@ FORMATS = (
     "json",
     "graph6",
 )
+MISSING = ("skip",)
 REPEATS = ("count", "once", "sum", "mean", "max")

@@ -43,10 +43,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _report(options: argparse.Namespace, caught: list[warnings.WarningMessage]) -> bool:
     """Make and write the report, and return whether Ctrl-C cut it short."""
     check_outputs(options)
-    from .._files import Options, read
+    from .._files import read
+    from .._files.source import Source
 
-    reading = Options(**{name: getattr(options, name) for name in READING})
-    network = read(options.file, reading, point_to_names=True)
+    source = Source(path=options.file, **{name: getattr(options, name) for name in READING})
+    network = read(source)
+    if source.names_are_unused:
+        warnings.warn(
+            "nodes are shown by their ids. Pass --label to see their names.", stacklevel=1
+        )
+    del source  # and the file's text with it
     from .analysis import analyse
 
     report = analyse(network, options)

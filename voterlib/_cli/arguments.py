@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._base.choices import FORMATS, REPEATS
+from .._base.choices import FORMATS, MISSING, REPEATS
 from .._model.rules import RULES
 from .formats import printable
 
 # The flags that are options of `read_network`, under the same names.
 READING = (
-    *("directed", "weight", "columns", "header", "separator"),
+    *("directed", "weight", "columns", "header", "separator", "missing"),
     *("comments", "decimal", "encoding", "repeats", "format", "reverse", "label", "part"),
 )
 _NEGATED = {"directed": "--undirected", "weight": "--unweighted"}
@@ -118,7 +118,7 @@ def _add_flags(report: argparse.ArgumentParser) -> None:
         nargs="?",
         const=True,
         metavar="NAME",
-        help="use this column, or the obvious one",
+        help="use this column; by default, the declared weights",
     )
     add("--unweighted", action="store_const", const=False, dest="weight", help="ignore weights")
     add("--reverse", action="store_true", help="a link u v lets u copy v")
@@ -140,6 +140,7 @@ def _add_flags(report: argparse.ArgumentParser) -> None:
     add("--comments", metavar="CHARS", help="what starts a comment line; default: '#%%'")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the weights' decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--missing", choices=MISSING, help="a gap, or a row with one end empty, is no link")
     add("--repeats", choices=REPEATS, help="what a link that is listed several times becomes")
 
 

@@ -1,22 +1,18 @@
 """`read_network`: network files as people publish and save them.
 
-A path becomes a `Source` of text (`unpacking`), which a reader (`formats`) turns into a `Listing`
-of links, which `assembling` settles. A reader in doubt raises a `Question`, which `advice` words.
+There is one way through: bytes become text (`text`), a table's text becomes a grid (`grid`), the
+format's reader lists the links (`formats`), and `assembling` makes them a network. Wherever a file
+leaves a real doubt, one error names the cause and the option that settles it.
 """
 
 import os
 from collections.abc import Sequence
 
-from .._network.building import build_links
-from .._network.network import Network, assemble
-from .advice import advise
-from .assembling import settle
+from .._network.network import Network
+from .assembling import as_network
 from .formats import list_links
-from .options import Options
-from .source import Question
-from .unpacking import open_source
-
-__all__ = ["Options", "read", "read_network"]
+from .source import Source
+from .text import read_text
 
 
 def read_network(
@@ -35,11 +31,12 @@ def read_network(
     reverse: bool = False,
     label: str | bool | None = None,
     part: str | int | None = None,
+    missing: str | None = None,
 ) -> Network:
     """Read a network from a table, or from one of seven other formats, plain or packed.
 
     Labels become ints if all are plain integers. Where a file is ambiguous, the error names the
-    options that settle it, and the network that each gives. See :doc:`files`.
+    options that settle it. See :doc:`files`.
 
     Parameters
     ----------
@@ -50,7 +47,8 @@ def read_network(
         The link u -> v means that v can copy u.
     weight : str, int or bool, optional
         The column or attribute that holds weights, or True for the obvious one. Columns are
-        numbered from 1. By default weights are ignored with a warning, and with False in silence.
+        numbered from 1. By default, what the file declares to be a weight is used, and False
+        drops it.
     columns : tuple, optional
         The names or numbers of the two columns that hold a link's source and target.
     header : int, optional
@@ -65,17 +63,21 @@ def read_network(
         The text encoding, such as ``"cp1251"``.
     repeats : {"count", "once", "sum", "mean", "max"}, optional
         What a link that is listed several times becomes: one that weighs as much as it has rows,
-        a plain one, or, with `weight`, one with the weights combined. By default, what the format
+        a plain one, or one with the weights combined. By default, what the format
         says; failing that, it is an error, unless all links are repeated equally.
     format : str, optional
-        The tables "edgelist", "adjlist" and "matrix", or "mtx", "pajek", "gml", "graphml",
-        "gexf", "json" or "graph6". By default it is recognised.
+        The tables "edgelist", "adjlist", "matrix" and "biadjacency", or "mtx", "pajek", "gml",
+        "graphml", "gexf", "json" or "graph6". By default it is recognised.
     reverse : bool
         Turn every link round, for a file in which u -> v means that u follows v.
     label : str or bool, optional
         The attribute that names the nodes: True for the usual one, and False for their ids.
+        In a table, True takes every label as it is written, even one that looks like a slip.
     part : str or int, optional
         Which sheet, zipped file, Pajek relation or graph to read, by name or by number from 1.
+    missing : {"skip"}, optional
+        A matrix's gap, or a row that lacks one end or its weight, is no link. By default it is an
+        error.
 
     Raises
     ------
@@ -88,32 +90,14 @@ def read_network(
     >>> vl.read_network("links.txt").nodes
     ('ash', 'elm', 'oak')
     """
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a file name or a Path, not {type(path).__name__}.")
-    layout = (columns, header, separator, comments, decimal, repeats, encoding)
-    return read(path, Options(directed, weight, *layout, format, reverse, label, part))
+    return read(Source(**locals()))
 
 
-def read(
-    path: str | os.PathLike[str], options: Options, *, point_to_names: bool = False
-) -> Network:
-    """See `read_network`. The command also wants to hear of names that it could show."""
-    name, sample = os.path.expanduser(path), None
+def read(source: Source) -> Network:
+    """See `read_network`. The command calls this, to look at `source` afterwards."""
+    source.check_options()
     try:
-        source = open_source(name, options)
-        sample = source.sample()
-        listing = list_links(source, options)
-        source.text = ""  # free it before the links are sorted
-        (tails, heads, _, weights), directed = settle(listing)
-    except Question as question:
-        raise ValueError(advise(question, options, sample)) from None
+        source.text = read_text(source)
+        return as_network(source, list_links(source))
     except MemoryError:
-        problem = "the file does not fit in the memory that is free. Use a part of it."
-        raise ValueError(f"{name}: {problem}") from None
-    if point_to_names and listing.names_are_unused:
-        source.warn(None, "the nodes are shown by their ids. Pass label=True to see their names.")
-    labels = listing.labels
-    del listing  # and these before the links are stored
-    # Only labels that equal their positions may stay a range.
-    labels = labels if labels == range(len(labels)) else tuple(labels)
-    return assemble(Network, labels, build_links(labels, tails, heads, weights, directed=directed))
+        raise source.error(0, "it does not fit in the memory that is free. Use a part.") from None

@@ -1,184 +1,94 @@
-"""The rules that make a `Listing` a network: direction, weights and repeats."""
+"""From a `Listing` to a `Network`: the rules for direction and for repeated links."""
 
-from typing import Any, NamedTuple
+import re
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
-from .._base.types import Floats
+from .._base.types import Bools, Floats, Ints
+from .._base.warnings import NetworkWarning, warn
+from .._network.building import build_links
 from .._network.matrices import ROUNDING, is_one_triangle, is_symmetric
-from .listing import BOTH_WAYS, ONE_WAY, UNSTATED, Listing
-from .source import MAX_LINKS, MAX_NODES, Choice
-from .weights import parse_weights, report_ignored
+from .._network.network import Network, assemble
+from .labels import number_nodes
+from .listing import WAY, Listing
+from .source import MAX_LINKS, Source, offer
+from .weights import find_weights
+from .words import unquoted
+
+_WHICH_WAY = "Pass directed=True if the links have a direction, or directed=False if not."
+_SAYS_DIRECTED = r"(?i)(?<![\w-])(?<!not )(?<!non )(directed|digraph)\b(?!\W{1,4}(false|no|0)\b)"
 
 
-class Rows(NamedTuple):
-    """Links between positions, and the lines that they came from."""
-
-    tails: NDArray[Any]
-    heads: NDArray[Any]
-    lines: NDArray[Any]
-    weights: Floats | None
-
-    @property
-    def keys(self) -> Any:
-        """One number for each ordered pair."""
-        keys = self.tails.astype(np.int64)
-        keys <<= 32
-        keys |= self.heads
-        return keys
-
-    def has_repeats(self) -> bool:
-        return not np.diff(np.sort(self.keys)).all()
-
-    def picked(self, which: NDArray[Any]) -> "Rows":
-        weights = None if self.weights is None else self.weights[which]
-        return Rows(self.tails[which], self.heads[which], self.lines[which], weights)
-
-
-def settle(listing: Listing) -> tuple[Rows, bool]:
-    """The network's links, and whether they are directed."""
-    source, options = listing.source, listing.options
-    if not listing.tails:
-        raise source.error(None, "found no links. Check that it is the right file.")
-    source.limit(None, len(listing.labels), MAX_NODES, "nodes")
-    source.limit(None, len(listing.tails), MAX_LINKS, "links")
-    ends = (listing.heads, listing.tails) if options.reverse else (listing.tails, listing.heads)
-    tails, heads = map(np.asarray, ends)
-    rows, ways = Rows(tails, heads, np.asarray(listing.lines), _weights(listing)), listing.ways
-    if listing.repeats_add_up and options.repeats is None:
-        rows = _added_up(listing, rows)
-        ways = ways[: len(rows.tails)]  # they are all alike
-    directed = options.directed
-    if directed is None:
-        directed = ONE_WAY in ways
-        if directed and listing.is_matrix:
-            if is_symmetric(*_distinct(rows)):
-                rows, directed = rows.picked(rows.tails <= rows.heads), False
-            elif len(rows.tails) > 1 and is_one_triangle(rows.tails, rows.heads):
-                source.doubt(
-                    None,
-                    "only one triangle of the matrix is filled in. Pass directed=False if its "
-                    "links work both ways, or directed=True if not.",
-                )
-    as_listed = rows
-    if not directed:
-        low, high = np.minimum(rows.tails, rows.heads), np.maximum(rows.tails, rows.heads)
-        rows = rows._replace(tails=low, heads=high)
-        if options.reverse:
-            mend = "Pass directed=True too" if UNSTATED in ways else "Leave the reverse option out"
-            source.doubt(None, f"the links are undirected, so reversing changes nothing. {mend}.")
-    elif (back := (np.asarray(ways) == BOTH_WAYS) & (rows.tails != rows.heads)).any():
-        both = rows.picked(np.append(np.arange(len(back)), np.flatnonzero(back)))
-        both.tails[len(back) :], both.heads[len(back) :] = rows.heads[back], rows.tails[back]
-        rows = both
-    if not (listing.repeats_are_parallel and options.repeats is None):
-        rows, counts = _merged(listing, rows, options.repeats)
-        _report_merged(listing, as_listed, rows, counts)
-    if listing.direction_line and options.directed is None and not directed:
-        _report_direction(listing, as_listed)
-    return rows, bool(directed)
+def as_network(source: Source, listing: Listing) -> Network:
+    """A link that is listed twice is a doubt, unless the format or `repeats` says what it means."""
+    labels, ends = number_nodes(source, listing)
+    if not source.limit(len(ends), MAX_LINKS, "links"):
+        raise source.error(0, "found no links. Check that it is the right file.")
+    weights = find_weights(source, listing, len(labels))
+    tails, heads = (ends := ends[:, ::-1] if source.reverse else ends).T
+    directed, is_two_way = _direction(source, listing)
+    is_two_way = np.broadcast_to(is_two_way, len(ends))
+    is_plain_list = listing.names is None and not (listing.way or WAY in listing.links)
+    heading = source.text[: 10_000 * is_plain_list].split("\n")[: listing.links.index[0] - 1]
+    hints = {at: x for at, x in enumerate(heading, 1) if re.search(_SAYS_DIRECTED, x)}
+    if source.directed is None and (listing.is_matrix or hints):
+        if is_symmetric(tails, heads, weights):
+            directed, weights = False, weights * ((tails <= heads) | (not listing.is_matrix))
+        elif listing.is_matrix and len(ends) > 1 and is_one_triangle(tails, heads):
+            raise source.error(0, f"only one triangle of the matrix is filled in. {_WHICH_WAY}")
+        else:
+            source.refuse(hints, "{} speaks of direction. " + _WHICH_WAY)
+    if source.reverse and not directed:
+        raise source.error(0, "undirected links cannot be reversed. Pass directed=True too.")
+    # Two 32-bit positions make one key for each ordered pair.
+    there, back = (x.astype("<i4", "C").view("<i8").ravel() for x in (ends[:, ::-1], ends))
+    keys = np.append(there, back[is_two_way]) if directed else np.minimum(there, back, out=back)
+    weights = np.append(weights, weights[is_two_way]) if directed else weights
+    keys, weights = (keys, weights) if weights.all() else (keys[weights > 0], weights[weights > 0])
+    if len(keys) and (source.repeats or listing.repeats != "parallel"):
+        if source.directed is False and (listing.is_matrix or pd.Index(there).is_unique):
+            source.repeats = source.repeats or "once"  # only a link's two directions are merged
+        keys, weights = _merged(source, labels, keys, weights, listing.repeats == "merged")
+    heads, tails = keys.view("<i4").reshape(-1, 2).T
+    given = weights if (weights != 1).any() else None
+    return assemble(Network, labels, build_links(labels, tails, heads, given, directed=directed))
 
 
-def _weights(listing: Listing) -> Floats | None:
-    source, options, column = listing.source, listing.options, listing.weights.getvalue()
-    listing.weights.close()
-    listing.has_weights = bool(column)
-    if not options.weighted:
-        if options.weight is None:
-            report_ignored(source, column, listing.lines)
-        return None
-    if not column:
-        raise source.error(None, "the links have no weights. Leave the weight option out.")
-    decimal = options.decimal or ("." if source.is_sheet and "," not in column else None)
-    weights = parse_weights(source, column, listing.lines, decimal, listing.point_is_sure)
-    if len(zeros := np.flatnonzero(weights == 0)):
-        problem = f"a weight of 0 is no link, so {len(zeros):,} row(s) were passed over."
-        source.warn(listing.lines[zeros[0]], problem)
-    return weights
+def _direction(source: Source, listing: Listing) -> tuple[bool, Bools]:
+    """Whether the file or the option makes the network directed, and which links run both ways."""
+    said = listing.links.get(WAY, pd.Series([""]))
+    codes, found = pd.factorize(said)
+    words = np.array([*(unquoted(str(x)).lower() or listing.way for x in found), listing.way])
+    one_way, two_way = words == "directed", np.isin(words, ["undirected", "mutual"])
+    if source.directed is not None:
+        return bool(source.directed), two_way[codes]
+    unknown = said[~(one_way | two_way | (words == ""))[codes]]
+    source.refuse(unknown, f"the type {{}} is not Directed or Undirected. {_WHICH_WAY}")
+    return bool(one_way[codes].any()), ~one_way[codes]
 
 
-def _distinct(rows: Rows) -> tuple[NDArray[Any], NDArray[Any], Floats | None]:
-    """The ends and the weight of each ordered pair's first row."""
-    if rows.has_repeats():
-        rows = rows.picked(np.unique(rows.keys, return_index=True)[1])
-    return rows.tails, rows.heads, rows.weights
-
-
-def _added_up(listing: Listing, rows: Rows) -> Rows:
-    """A sparse matrix sums the entries of one cell, which in a pattern are each 1."""
-    if not rows.has_repeats():
-        return rows
-    bare = "once" if listing.has_weights else "count"
-    return _merged(listing, rows, bare if rows.weights is None else "sum")[0]
-
-
-def _merged(listing: Listing, rows: Rows, how: str | None) -> tuple[Rows, NDArray[np.intc]]:
-    """Each link once, and how many rows it had."""
-    keys, weights = rows.keys, rows.weights
-    if weights is None:
-        keys.sort()
-    else:
-        order = np.argsort(keys, kind="stable")
-        keys, weights = keys[order], weights[order]
-    starts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
-    counts, lines = np.diff(starts, append=len(keys)).astype(np.intc), rows.lines[: len(starts)]
-    if weights is None:
-        weights = counts.astype(np.float64) if how == "count" else None
-    else:
-        lines = rows.lines[order]
-        if how in (None, "once") and len(starts) < len(keys):
-            _require_agreement(listing, keys, weights, lines)
-        combine = np.add if how in ("sum", "mean") else np.maximum
-        weights = combine.reduceat(weights, starts) / (counts if how == "mean" else 1)
-        lines = lines[starts]
-    keys = keys[starts]
-    heads, tails = keys.astype("<i8", copy=False).view("<i4").reshape(-1, 2).T
-    return Rows(tails, heads, lines, weights), counts
-
-
-def _require_agreement(
-    listing: Listing, keys: NDArray[Any], weights: Floats, lines: NDArray[Any]
-) -> None:
-    differ = ~np.isclose(weights[1:], weights[:-1], rtol=ROUNDING, atol=0)
-    if not len(clashes := np.flatnonzero((keys[1:] == keys[:-1]) & differ)):
-        return
-    at = clashes[lines[clashes + 1].argmin()]
-    ends = " and ".join(repr(listing.labels[node]) for node in divmod(int(keys[at]), 2**32))
-    choices = [Choice({"repeats": how}) for how in ("sum", "mean", "max")]
-    if listing.options.directed is None and UNSTATED in listing.ways:
-        choices.append(Choice({"directed": True}, "if links have a direction"))
-    other = f"on line {lines[at]}" if lines[at] else "elsewhere"
-    problem = f"the link of {ends} weighs {weights[at + 1]}, but {weights[at]} {other}."
-    raise listing.source.ask(lines[at + 1], problem, choices)
-
-
-def _report_merged(listing: Listing, listed: Rows, merged: Rows, counts: NDArray[np.intc]) -> None:
-    """Ask, if counting the repeats would give another network, and not a multiple of this one."""
-    options, links = listing.options, np.flatnonzero(merged.tails != merged.heads)
-    if options.repeats or listing.is_matrix or not len(links) or np.ptp(counts[links]) == 0:
-        return
-    ordered = listed.keys[listed.tails != listed.heads]
-    ordered.sort()
-    distinct = 1 + np.count_nonzero(ordered[1:] != ordered[:-1])
-    if distinct == len(ordered) and (options.directed is False or listing.direction_line):
-        return  # only reverses were merged, and that is settled or spoken of
-    most = links[counts[links].argmax()]
-    ends = " and ".join(repr(listing.labels[end[most]]) for end in (merged.tails, merged.heads))
-    mend = "repeats='sum' to add them up" if options.weighted else "repeats='count' to count them"
-    if options.directed is None and UNSTATED in listing.ways and distinct > len(links):
-        mend += ", directed=True if links have a direction"
-    listing.source.doubt(
-        None,
-        f"{(counts[links] - 1).sum():,} row(s) repeat a link: the link of {ends} is listed "
-        f"{counts[most]:,} times. Pass {mend}, or repeats='once' to merge them.",
-    )
-
-
-def _report_direction(listing: Listing, listed: Rows) -> None:
-    if not is_symmetric(*_distinct(listed)):
-        listing.source.doubt(
-            listing.direction_line,
-            "this line speaks of direction, but the format does not. Pass "
-            "directed=True if the links have one, or directed=False if not.",
-        )
+def _merged(source: Source, labels: list[Any], keys: Ints, weights: Floats, is_usual: bool) -> Any:
+    """Each link once. Ask, unless adding up the repeats would only scale the network."""
+    how, are_equal = source.repeats, weights.min() == weights.max()
+    weights = weights if are_equal else weights[np.argsort(keys)]
+    keys.sort()
+    is_first = np.append(True, keys[1:] != keys[:-1])
+    if is_first.all() or (are_equal and how == "once"):
+        return keys[is_first], weights[: np.count_nonzero(is_first)]
+    starts = np.flatnonzero(is_first)
+    keys, counts = keys[starts], np.diff(starts, append=len(keys))
+    least, most, total = (x.reduceat(weights, starts) for x in (np.minimum, np.maximum, np.add))
+    is_link = keys >> 32 != keys % 2**32
+    doubts = is_link & (most > least * (1 + ROUNDING)) & (how in (None, "once"))
+    ways = ["sum", "mean", "max"] if doubts.any() else ["count" if are_equal else "sum", "once"]
+    doubts |= is_link & (counts > counts[is_link].min(initial=2**62)) & (not how)
+    for at in np.flatnonzero(doubts)[:1]:
+        tail, head = (labels[node] for node in divmod(keys[at], 2**32))
+        problem = f"the link of {tail!r} and {head!r} is listed {counts[at]:,} times."
+        problem += f" {offer('repeats', ways)} Or pass directed=True if links have a direction."
+        if not (is_usual and are_equal):
+            raise source.error(0, problem)
+        warn(NetworkWarning, f"{source.path}: {problem} Until then, each link counts once.")
+    return keys, {"count": counts, "sum": total, "mean": total / counts}.get(how, most)

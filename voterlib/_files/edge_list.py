@@ -2,221 +2,136 @@
 
 import ast
 import re
-from collections import defaultdict
-from dataclasses import replace
-from itertools import chain, count
+from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
-from .fields import is_number
-from .header import WEIGHT_NAMES
-from .konect import Konect
-from .labels import set_labels
-from .layout import Layout
-from .listing import BOTH_WAYS, ONE_WAY, UNSTATED, Listing
-from .source import MAX_NODES, Choice, shown
-from .table import Table, trimmed
-from .weights import find_name, report_spare_columns, weight_choices
+from .grid import Grid, Table, column
+from .header import find_ends, find_header, refuse_as_header
+from .listing import HEAD, TAIL, WAY, Listing, Record, as_table
+from .source import MAX_NODES, Source, offer, position
+from .weights import as_numbers
+from .words import are_numbers, named_ends
 
-_SNAP_COUNT = re.compile(r"^# Nodes: \d+ Edges: (\d{1,18})", re.M)
-_are_small_integers = re.compile(r"(?>(?:(?:0|[1-9][0-9]{0,6}+)\n)+)").fullmatch
-_WAYS = {"directed": ONE_WAY, "undirected": BOTH_WAYS, "mutual": BOTH_WAYS}
+KONECT = r"\s*+% *(sym|asym|bip)[ \t]+(\w+)\s*\n(?:% *\d+[ \t]+(\d{1,18})[ \t]+(\d{1,18}))?"
+_DECLARED = r"(?m)^(?:# Nodes: \d+ Edges:|% *(?:sym|asym|bip)\s.*\n%) *(\d{1,18})\b"
 
 
-def read_edge_list(listing: Listing, table: Table, konect: Konect | None) -> None:
-    """Integer labels are put in increasing order, and others in order of appearance."""
-    source, options = listing.source, listing.options
-    if konect:
-        options = replace(options, columns=options.columns or (1, 2))
-    layout, way = Layout(table, options), konect.way if konect else UNSTATED
-    # The two sides of a bipartite KONECT file are each numbered from 1.
-    left, right = ("L", "R") if konect and konect.kind == "bip" else ("", "")
-    in_braces = layout.sample[0][1][-1].startswith("{") and layout.separator == " "
-    weight = layout.width - 1 if in_braces else layout.weight_column(third=bool(konect))
-    way_column, (tail, head) = _way_column(layout), layout.ends
-    any_width = options.columns is not None
-    # Where no cell holds a space, a space typed for a tab can only be a separator.
-    spaces_too = layout.separator == "\t" and not any(" " in "".join(r) for _, r in layout.sample)
-    met: dict[str, int] = defaultdict(count().__next__)
-    width, names, add, value = layout.width, layout.names, listing.add, None
-    needed = max(tail, head, weight or 0, way_column or 0) + 1
-    start, unweighed = layout.sample[0][0], []
-    if width >= needed and not (left or in_braces):
-        start = _add_plain_rows(listing, layout, met, way, weight, way_column)
-    for line, fields in layout.rows(start):
-        if fields == names:
-            continue  # the header again, where files were joined
-        if len(fields) != width or width < needed:
-            if len(fields) == 1 and spaces_too:
-                fields = fields[0].split()
-            if len(fields) == weight and not names and (any_width or layout.optional_weight):
-                fields.append("{}" if in_braces else "1")
-                unweighed.append(line)
-            elif not any_width:
-                _check_width(layout, line, fields)
-            fields += [""] * (needed - len(fields))
-        u, v = fields[tail], fields[head]
-        if not u or not v or "\n" in u or "\n" in v:
-            raise _no_link(layout, line, fields)
-        if weight is not None:
-            value = _attribute(listing, line, fields[weight]) if in_braces else fields[weight]
-        if way_column is not None:
-            if fields[way_column].lower() not in (*_WAYS, ""):
-                problem = f"{shown(fields[way_column])} is not Directed or Undirected. Correct it."
-                raise source.error(line, problem)
-            way = _WAYS.get(fields[way_column].lower(), UNSTATED)
-        add(line, met[left + u], met[right + v], way, value)
-        if len(met) > MAX_NODES:
-            source.limit(line, len(met), MAX_NODES, "nodes")
-    if unweighed and options.weighted:
-        source.warn(unweighed[0], f"{len(unweighed):,} link(s) have no weight, and are given 1.")
-    declared = konect.links if konect else "".join(_SNAP_COUNT.findall(source.text[:2000])[:1])
-    if declared and len(listing.tails) < int(declared):
-        problem = f"{int(declared):,} links are declared, but {len(listing.tails):,} follow."
-        source.doubt(None, f"{problem} If the file is not cut short, correct that number.")
-    set_labels(listing, list(met))
-    if konect:
-        konect.finish(listing, layout.rows(layout.first))
-        return
-    _check_for_counts(listing)
-    if options.weight is None and not in_braces:
-        obvious = None if weight is None else names[weight] if names else weight + 1
-        spare = layout.spare_columns()
-        report_spare_columns(source, options, spare, obvious, listing.has_every_pair)
+def read_edge_list(grid: Grid) -> Listing:
+    """KONECT, NCOL and a list that a comment calls weighted need no header."""
+    source, konect = grid.source, re.match(KONECT, grid.source.text)
+    header, first = find_header(grid)
+    is_weighted = re.search(r"(?i)(?<![\w-])(?<!not )weighted", " ".join(grid.comments.values()))
+    is_implied = konect or source.suffix == ".ncol" or is_weighted
+    names = header or (["source", "target", "weight", "time"] if is_implied else [])
+    table = [cells for line, cells in grid.sample.items() if line >= first]
+    width = max(len(names or table[0]), 2)
+    longer = (x for x in table if source.columns or (not header and are_numbers(x[width:])))
+    width = max([width, *map(len, longer)])
+    keys = [name or str(at) for at, name in enumerate([*names, *[""] * width][:width], 1)]
+    ends = tuple(_column(source, keys, "columns", x) for x in source.columns or ())
+    if source.columns is not None and not len(ends) == len({*ends}) == 2:
+        raise source.error(0, "the columns option takes two different columns. Name two.")
+    ends = ends or find_ends(grid, names, [cells[:width] for cells in table]) or ()
+    problem = "it is unclear which cells are the ends. Quote labels that hold the separator."
+    source.refuse({} if ends else {first: ""}, problem + _other_readings(table))
+    frame = _frame(grid, first, width, [*ends], table)
+    if header and frame[ends[0]].dtype == object:  # it comes again where files were joined
+        frame = frame[(frame[ends[0]] != keys[ends[0]]) | (frame[ends[1]] != keys[ends[1]])]
+    # Without a header, weights can only follow the ends. With one, they need a name.
+    named = [at for at, name in enumerate(names) if name and at not in ends]
+    spare = {keys[at]: frame[at] for at in (named if names else range(max(ends) + 1, width))}
+    if table[0][-1].startswith("{"):
+        spare = {} if source.weight is False else _unfolded(source, frame[len(table[0]) - 1])
+    elif not isinstance(source.weight, bool | None):
+        spare = {str(source.weight): frame[_column(source, keys, "weight", source.weight)]}
+    if konect or (not header and grid.separator == " "):  # a row that ends early weighs 1
+        spare = {name: values.where(values.notna(), 1) for name, values in spare.items()}
+    way = {WAY: frame[at]} if (at := position(header, "type")) is not None else {}
+    links: Record = {TAIL: frame[ends[0]], HEAD: frame[ends[1]], **way, **spare}
+    listing = Listing(pd.DataFrame(links, copy=False))
+    listing.other_readings = "" if named_ends(names) else _other_readings(table)
+    listing.repeats = "merged" if min(ends) and table[0][0] and not names else ""  # a log, in time
+    _check_count(grid, listing.links[[TAIL, HEAD]], table[0])
+    return _as_konect_says(source, listing, konect) if konect else listing
 
 
-def _no_link(layout: Layout, line: int, fields: list[str]) -> ValueError:
-    row = shown(layout.separator.join(trimmed(fields) or fields))
-    text = next(layout.source.lines(line))[1]
-    empty = [end for end in layout.ends if not fields[end]]
-    if empty and len(layout.table.split(text) or []) > 1:
-        name = "".join(layout.names[empty[0] :][:1])
-        return layout.source.error(
-            line,
-            f"the cell in column {empty[0] + 1}{f' ({shown(name)})' * bool(name)} is empty, so "
-            f"{shown(text.strip())} is no link. Fill it in, or remove the row if it holds a total "
-            "or units.",
-        )
-    others = "" if layout.source.is_sheet else "\t;,| ".replace(layout.separator, "")
-    choices = [Choice({"separator": mark}) for mark in others if mark in text]
-    problem = f"expected two labels in {row}."
-    return layout.source.ask(line, problem, choices, "Correct the line, or remove it.")
+def _other_readings(table: Table) -> str:
+    """The options for a table in doubt. The likeliest ends are columns that share most labels."""
+    pairs = [(a, b, column(table, a), column(table, b)) for a, b in combinations(range(9), 2)]
+    ranked = sorted((-len(x & y) / len(x | y), b - a, a, b) for a, b, x, y in pairs if x and y)
+    ends = " or ".join(f"columns={a + 1, b + 1}" for *_, a, b in ranked[:3])
+    kinds = "format='adjlist' for rows of neighbours, or format='biadjacency' for a two-mode table"
+    return f" Or pass {ends} if those are the ends, {kinds}."
 
 
-def _check_for_counts(listing: Listing) -> None:
-    """Some lists start with their numbers of nodes and links."""
-    if listing.options.header is None and len(listing.tails) > 3:
-        nodes, links = (listing.labels[end[0]] for end in (listing.tails, listing.heads))
-        if links == len(listing.tails) - 1 and 0 <= len(listing.labels) - nodes < 3:
-            line = listing.lines[0]
-            listing.source.doubt(
-                line,
-                f"this may be a link, or it may count the nodes and links. Pass header={line} if "
-                f"it does, or header={line - 1} if it is a link.",
-            )
+def _column(source: Source, keys: list[str], option: str, wanted: object) -> int:
+    if (found := position(keys, wanted)) is None:
+        raise source.error(0, f"there is no column {wanted!r}. {offer(option, keys)}")
+    return found
 
 
-def _add_plain_rows(
-    listing: Listing,
-    layout: Layout,
-    met: dict[str, int],
-    way: int,
-    weight: int | None,
-    way_column: int | None,
-) -> int:
-    """Take rows in bulk, and return the line of the first that needs more care."""
-    (line, first), width, blank = layout.sample[0], layout.width, layout.separator == " "
-    mark, special = (
-        re.escape(layout.separator),
-        re.escape("\"'“{#`|:+=-" + "".join(layout.table.marks)),
-    )
-    word = rf"[^\s{mark}{special}]" + (r'[^\s"\\]*+' if blank else rf'[^\n"\\{mark}]*+(?<!\s)')
-    columns = [
-        rf'(?:{word}|"{word}"{"" if blank or column in layout.ends else "|"})'
-        for column in range(width)
-    ]
-    if way_column is not None:
-        if (said := "".join(first[way_column:][:1])).lower() not in _WAYS:
-            return line
-        columns[way_column], way = f'(?:{said}|"{said}")', _WAYS[said.lower()]
-    gap, margin = (r"[ \t]++", r"[ \t]*+") if blank else (mark, "")
-    not_header = f'(?!"?{re.escape(layout.names[0])}"?{gap})' if layout.names else ""
-    by_number = np.zeros(10**7, np.intc)  # takes memory only where it is written
-    for block in listing.source.blocks(line, margin + not_header + gap.join(columns) + margin):
-        joined = block.replace('"', "").replace("\n", layout.separator)
-        cells = joined.split(None if blank else layout.separator)
-        pairs = zip(*(cells[end::width] for end in layout.ends), strict=True)
-        ends = _positions([*chain.from_iterable(pairs)], met, by_number).reshape(-1, 2)
-        line = listing.extend(line, ends, way, [] if weight is None else cells[weight::width])
-        listing.source.limit(line, len(met), MAX_NODES, "nodes")
-    return line
+def _frame(grid: Grid, first: int, width: int, ends: list[int], table: Table) -> pd.DataFrame:
+    """Integers are parsed several times faster than text. But 007 and +7 are not the label 7."""
+    if "".join(column(table, ends[0]) | column(table, ends[1])).isdigit() and "+" not in grid.text:
+        codes = np.frombuffer(grid.data, np.uint8)
+        is_gap = codes[:-2] < ord("-") if grid.separator < "-" else codes[:-2] - ord("0") > 9
+        is_gap &= codes[1:-1] == ord("0")
+        if (codes[2:][is_gap] - ord("0") > 9).all() and not re.match(r"0\d", grid.text):
+            frame = grid.frame(first, width)
+            if all(_are_whole(frame[at]) for at in ends):
+                return frame.astype(dict.fromkeys(ends, np.int64))
+    return grid.frame(first, width, ends)
 
 
-def _positions(
-    labels: list[str], met: dict[str, int], by_number: NDArray[np.intc]
-) -> NDArray[np.intc]:
-    """`by_number` holds 1 + the position of each small integer: a large dict is slow to search."""
-    if not _are_small_integers(text := "\n".join(labels) + "\n"):
-        return np.fromiter(map(met.__getitem__, labels), np.intc)
-    numbers = np.fromstring(text, np.intc, sep="\n")
-    new = numbers[by_number[numbers] == 0]
-    by_number[new] = [1 + met[str(number)] for number in new.tolist()]
-    return np.subtract(by_number[numbers], 1, dtype=np.intc)
+def _are_whole(cells: pd.Series) -> bool:
+    """An empty line turns integers into floats."""
+    is_exact = cells.dtype == float and (cells.round().clip(0, 2**52) == cells).all()
+    return bool(is_exact or cells.dtype == np.int64)
 
 
-def _way_column(layout: Layout) -> int | None:
-    """Gephi's Type column."""
-    if name := find_name(layout.names, "type"):
-        column = layout.names.index(name)
-        if any("".join(row[column : column + 1]).lower() in _WAYS for _, row in layout.sample):
-            return column
-    return None
+def _unfolded(source: Source, cells: pd.Series) -> dict[str, pd.Series]:
+    """A column for each key of the ``{'weight': 2}`` that networkx writes."""
+    (codes, found), records = pd.factorize(cells.fillna("{}")), []
+    for text in found:
+        try:
+            records.append({**ast.literal_eval(re.sub(r"\bnp\.\w+\(", "(", text))})
+        except (ValueError, TypeError, SyntaxError, RecursionError):
+            source.refuse(cells[cells == text], "cannot read {}. Correct it, or pass weight=False.")
+    return dict(as_table(records, {}).rename(columns=str).reindex(codes).set_axis(cells.index))
 
 
-def _check_width(layout: Layout, line: int, fields: list[str]) -> None:
-    """Refuse a row whose columns may have shifted. One with no second label is refused later."""
-    short_is_safe = bool(layout.names) and layout.separator != " "
-    if any(fields[layout.width :]) or (
-        1 < len(fields) < layout.width
-        and not short_is_safe
-        and any(layout.sample[0][1][len(fields) :])
-    ):
-        first, ends = layout.sample[0][0], tuple(end + 1 for end in layout.ends)
-        grid = [*(row for _, row in layout.sample), fields]
-        labels = {row[end] for row in grid for end in layout.ends if len(row) > end}
-        extra = {cell for row in grid for cell in row[min(len(fields), layout.width) :]}
-        choices = []
-        if not layout.names and [len(row) == layout.width for row in grid].count(True) == 1:
-            choices.append(Choice({"header": first}, f"if line {first} is no link"))
-        # A label among the other fields shows that columns have shifted, or that all are labels.
-        elif labels.isdisjoint(extra) or all(map(is_number, extra)):
-            choices.append(Choice({"columns": ends}, "to ignore the other fields"))
-        raise layout.source.ask(
-            line,
-            f"{shown(layout.separator.join(fields))} has {len(fields)} fields, but "
-            f"{'the header' if layout.names else f'line {first}'} has {layout.width}. A label "
-            "that holds the separator needs quotes.",
-            choices,
-        )
+def _check_count(grid: Grid, ends: pd.DataFrame, top: list[str]) -> None:
+    """Some lists give their number of links, in a comment or in what looks like their first."""
+    if (said := re.search(_DECLARED, grid.source.text[:2000])) and len(ends) < int(said[1]):
+        problem = f"{int(said[1]):,} links are declared, but {len(ends):,} follow."
+        raise grid.source.error(0, f"{problem} If the file is not cut short, correct that number.")
+    if grid.source.header is None and top[-1] == str(len(ends) - 1) and len(ends) > 3 and not said:
+        size = len(pd.unique(ends.to_numpy().ravel()))
+        if top[0] in map(str, range(size - 2, size + 1)):
+            refuse_as_header(grid, ends.index[0])
 
 
-def _attribute(listing: Listing, line: int, text: str) -> str:
-    """The weight in the ``{'weight': 2}`` that networkx writes."""
-    if text == "{}":
-        return "1"
-    try:
-        attributes = ast.literal_eval(re.sub(r"\bnp\.\w+\(", "(", text))
-        values = {str(name): str(value) for name, value in attributes.items()}
-    except (ValueError, TypeError, SyntaxError, AttributeError, RecursionError, MemoryError):
-        if not listing.options.weighted:
-            return "1"
-        raise listing.source.error(line, f"cannot read {shown(text)}. Correct it.") from None
-    weight = listing.options.weight
-    for wanted in WEIGHT_NAMES if isinstance(weight, bool | None) else [str(weight)]:
-        if name := find_name(values, wanted):
-            return values[name]
-    if listing.options.weighted:
-        choices = weight_choices({name: [value] for name, value in values.items()})
-        raise listing.source.ask(line, f"{shown(text)} has no such weight.", choices, "Add it.")
-    return "1"
+def _as_konect_says(source: Source, listing: Listing, banner: re.Match[str]) -> Listing:
+    """Its first two lines tell of direction, repeats, time, lone nodes and two kinds of node."""
+    links, (kind, weights, *sizes) = listing.links, banner.groups("0")
+    listing.way = "directed" if kind == "asym" else "undirected"
+    listing.repeats = "parallel" * (weights == "positive" or "multi" in weights)
+    left, right = (np.arange(source.limit(int(x), MAX_NODES, "nodes")) + 1 for x in sizes)
+    if kind == "bip":  # each side is numbered from 1
+        listing.ids = np.array([*(f"L{x}" for x in left), *(f"R{x}" for x in right)], object)
+        for end, side in ((TAIL, "L"), (HEAD, "R")):
+            links[end] = side + links[end].astype(str).str.removesuffix(".0")
+    elif links[[TAIL, HEAD]].isin(left).all(axis=None):
+        listing.ids = left
+    if weights == "positive" and source.weight is None:  # a row may stand for several links
+        source.weight = source.repeats != "once"
+        source.repeats = "sum" if source.repeats == "count" else source.repeats
+    if weights == "dynamic":  # a row adds its link (+1) or removes it (-1), at its time
+        events, times = (as_numbers(source, links.get(x, links[TAIL])) for x in ("weight", "time"))
+        source.refuse(events[events.abs() != 1], "expected +1 or -1, not {}. Correct the line.")
+        links = links.loc[times.sort_values(kind="stable").index, [TAIL, HEAD]]
+        pairs = links if kind == "asym" else pd.DataFrame(np.sort(links.to_numpy(str)))
+        listing.links = links[~pairs.duplicated(keep="last").to_numpy() & (events[links.index] > 0)]
+    return listing

@@ -8,9 +8,8 @@ from scipy import sparse
 
 from .._base import checks
 from .._base.pickling import State, public_in, stamped, unstamped
-from .._base.warnings import NetworkWarning, warn
 from .._network.components import name_nodes, name_roots
-from .._network.converting import has_unequal_weights, library_of
+from .._network.converting import library_of
 from .._network.matrices import ONE_TRIANGLE
 from .._network.network import Network, links_of
 from .forcing import Forcing, build_forcing, check_noise, check_zealots
@@ -30,8 +29,8 @@ class Process:
     Parameters
     ----------
     network : Network, networkx.Graph, igraph.Graph or scipy.sparse.sparray
-        A matrix entry ``A[u, v]`` is the weight of the link by which v copies u. The weights of
-        a graph count only through `Network.from_networkx` or `Network.from_igraph`.
+        A matrix entry ``A[u, v]`` is the weight of the link by which v copies u. A graph's
+        "weight" attribute counts too: to drop it, use `Network.from_networkx` with ``weight=None``.
     rule : {"voter", "invasion", "link", "death-birth"}
         A random node copies a neighbour; a random node overwrites a neighbour; one end of a
         random link copies the other; or a random node copies a neighbour chosen by fitness.
@@ -138,18 +137,11 @@ def _as_network(network: Any) -> Network:
         return network
     if sparse.issparse(network):
         return Network.from_matrix(network)
-    if (library := library_of(network)) is None:
+    if library_of(network) is None:
         raise TypeError(
             "Expected a Network, a networkx or igraph graph or a scipy sparse matrix, not "
             f"{type(network).__name__}. Use voterlib.read_network(path) for a file, and "
             "Network.from_matrix(matrix) for a dense matrix or a data frame."
-        )
-    if has_unequal_weights(network):
-        warn(
-            NetworkWarning,
-            "This graph has unequal link weights, which are being ignored. Pass "
-            f"Network.from_{library}(graph, weight='weight') to use them, or "
-            f"Network.from_{library}(graph) to ignore them without this warning.",
         )
     return Network.from_networkx(network)
 

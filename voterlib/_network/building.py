@@ -87,5 +87,5 @@ def _check_weights(
         raise ValueError(
             f"The link ({nodes[tails[first]]!r}, {nodes[heads[first]]!r}) has the weight "
             f"{weights[first]}. A weight must be 0 or a positive number from 1e-100 to 1e100: "
-            f"correct or remove the {len(bad):,} link(s) like this, or ignore the weights."
+            f"correct or remove the {len(bad):,} link(s) like this, or pass weight=False."
         )

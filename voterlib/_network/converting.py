@@ -24,8 +24,6 @@ def from_graph(graph: Any, weight: str | bool | None) -> tuple[Sequence[Hashable
     """See `Network.from_networkx` and `Network.from_igraph`."""
     if library_of(graph) is None:
         raise TypeError(f"Expected a networkx or igraph graph, not {type(graph).__name__}.")
-    if isinstance(weight, bool):
-        weight = "weight" if weight else None
     if library_of(graph) == "igraph":
         nodes, links = _igraph_contents(graph)
     else:
@@ -33,17 +31,10 @@ def from_graph(graph: Any, weight: str | bool | None) -> tuple[Sequence[Hashable
     position = {node: i for i, node in enumerate(nodes)}
     tails = np.fromiter((position[u] for u, _, _ in links), np.int64, len(links))
     heads = np.fromiter((position[v] for _, v, _ in links), np.int64, len(links))
-    weights = None if weight is None else _attribute(links, weight)
+    is_absent = weight == "weight" and not any(weight in data for _, _, data in links)
+    name = "weight" if weight is True else weight
+    weights = _attribute(links, name) if name and not is_absent else None
     return nodes, build_links(nodes, tails, heads, weights, directed=graph.is_directed())
-
-
-def has_unequal_weights(graph: Any) -> bool:
-    """Whether ignoring the weights changes the network. Missing values do not count."""
-    if library_of(graph) == "igraph":
-        weights = graph.es["weight"] if graph.is_weighted() else []
-    else:
-        weights = (weight for _, _, weight in graph.edges(data="weight", default=1))
-    return len({x for x in weights if isinstance(x, numbers.Number | str) and x == x}) > 1
 
 
 def _igraph_contents(graph: Any) -> tuple[Sequence[Hashable], list[_Link]]:

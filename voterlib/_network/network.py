@@ -46,7 +46,7 @@ class Network:
         )
 
     @classmethod
-    def from_networkx(cls, graph: Any, weight: str | bool | None = None) -> "Network":
+    def from_networkx(cls, graph: Any, weight: str | bool | None = "weight") -> "Network":
         """Copy a networkx graph of any kind. `nodes` is ``list(graph)``.
 
         Parameters
@@ -54,18 +54,20 @@ class Network:
         graph : networkx.Graph
             Directed graphs and multigraphs keep their directions and parallel links.
         weight : str or bool, optional
-            The link attribute that holds weights; True means "weight". A link without it weighs
-            1, and a link of weight 0 is no link. By default weights are ignored.
+            The link attribute that holds weights. A link without it weighs 1, and a link of weight
+            0 is no link. None or False drops the weights, and True insists on "weight".
 
         Examples
         --------
-        >>> vl.Network.from_networkx(nx.karate_club_graph(), weight=True)
+        >>> vl.Network.from_networkx(nx.karate_club_graph())
         <Network: 34 nodes, 78 weighted links>
+        >>> vl.Network.from_networkx(nx.karate_club_graph(), weight=None)
+        <Network: 34 nodes, 78 links>
         """
         return assemble(cls, *converting.from_graph(graph, weight))
 
     @classmethod
-    def from_igraph(cls, graph: Any, weight: str | bool | None = None) -> "Network":
+    def from_igraph(cls, graph: Any, weight: str | bool | None = "weight") -> "Network":
         """Copy an igraph graph. `nodes` are the vertices' names if each has its own, else 0, 1, ...
 
         `weight` is as in `from_networkx`.
