@@ -1,7 +1,9 @@
 """What several test files share."""
 
 import collections
+import functools
 import io
+import pkgutil
 import zipfile
 
 import networkx as nx
@@ -15,14 +17,20 @@ from voterlib._model import rules
 RULES = list(rules.RULES)
 each_rule = pytest.mark.parametrize("rule", RULES)
 each_linear_rule = pytest.mark.parametrize(
-    "rule", [name for name, rule in rules.RULES.items() if not rule.contests]
+    "rule", [name for name, rule in rules.RULES.items() if not rule.death_birth]
 )
 
 
 def assert_agrees(estimate, expected, errors=4.5):
-    """Within `errors` standard errors, and sharply enough for that to mean something."""
+    """Within `errors` standard errors, and so sharply that a miss of a tenth would fail."""
     assert np.all(np.abs(estimate.value - expected) <= errors * estimate.stderr + 1e-9)
-    assert np.median(estimate.stderr) <= 0.1 * np.median(expected)
+    assert errors * np.median(estimate.stderr) <= 0.1 * np.median(expected)
+
+
+def stand_in(monkeypatch, question, answer=lambda *_, **__: None):
+    """Replace a question such as "dual.consensus_time", by default with one that gives nothing."""
+    real = pkgutil.resolve_name(name := f"voterlib.{question}")
+    monkeypatch.setattr(name, functools.wraps(real)(functools.partial(answer)))
 
 
 def weighted_digraph():

@@ -79,7 +79,7 @@ DENSE = {
 
 @pytest.mark.parametrize("name", DENSE)
 @pytest.mark.parametrize("fitness", [1.5, 8, 1e12])
-def test_contests_that_are_drawn_or_counted(name, fitness):
+def test_vacancies_that_are_drawn_or_counted(name, fitness):
     process = death_birth(DENSE[name], fitness)
     assert_agrees(
         vl.dual.fixation_by_node(process, runs=100, seed=1), vl.exact.fixation_by_node(process)

@@ -106,7 +106,7 @@ def test_the_sizes_from_degrees_know_that_the_root_has_followers(rule):
 
 @each_rule
 @pytest.mark.parametrize("in_root", [1, 3])
-def test_skipping_idle_updates(rule, in_root):
+def test_rejection_free_runs(rule, in_root):
     network, root = rooted(9, in_root, seed=5)
     process = vl.Process(network, rule, 1.3)
     rates, truth = rates_of(process), FullChain(process)

@@ -39,7 +39,7 @@ def close(value):
 def test_the_stationary_state(case, rule, fitness):
     process = build(case, rule, fitness)
     truth, solved = full_chain.stationary(process), vl.exact.stationary(process)
-    sampled = vl.simulate.stationary(process, rtol=0.02, seed=1)
+    sampled = vl.simulate.stationary(process, rtol=0.008, seed=1)
     for field in FIELDS:
         assert getattr(solved, field) == close(truth[field]), field
         assert_agrees(getattr(sampled, field), truth[field], errors=5)

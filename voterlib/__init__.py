@@ -6,8 +6,6 @@ Build a `Process` on a network, then put a question to `theory`, `exact`, `simul
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._base.pickling import serve_old_names as _serve_old_names
-
 __all__ = [
     "BurnInWarning",
     "EffortWarning",
@@ -34,7 +32,7 @@ _HOMES = {
     "read_network": "_files",
     **{name: "_base.warnings" for name in __all__ if name.endswith("Warning")},
 }
-_serve_old_names()
+__path__.append(f"{__path__[0]}/_format_1")
 
 if _TYPE_CHECKING:
     from . import dual, exact, graphs, simulate, theory

@@ -27,26 +27,46 @@ def package(tmp_path):
     return Path(shutil.copytree(Path(vl.__file__).parent, tmp_path / "voterlib", ignore=ignored))
 
 
-def test_an_edit_recompiles(package):
-    def run():
-        env = os.environ | {"NUMBA_CACHE_DIR": str(package.parent / "cache")}
-        command = [sys.executable, "-c", PROGRAM]
-        output = subprocess.check_output(command, cwd=package.parent, env=env, text=True)
-        assert output.startswith(str(package))
-        return output.split()[-1]
+def run(package, **variables):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(package.parent / "cache")} | variables
+    command = [sys.executable, "-c", PROGRAM]
+    done = subprocess.run(command, cwd=package.parent, env=env, text=True, capture_output=True)
+    assert done.returncode or done.stdout.startswith(str(package))
+    return done.stderr.splitlines()[-1] if done.returncode else done.stdout.split()[-1]
 
-    assert [run(), run()] == ["compiled", "cached"]
-    jobs = package / "_sampling" / "jobs.py"
-    jobs.write_bytes(jobs.read_bytes().replace(b"SLICE = ", b"SLICE = 1 + "))
-    assert run() == "compiled"
+
+def edit(file, old, new):
+    assert old in file.read_bytes()
+    file.write_bytes(file.read_bytes().replace(old, new))
+
+
+def test_an_edit_to_code_recompiles_and_one_to_help_does_not(package):
+    assert [run(package), run(package)] == ["compiled", "cached"]
+    edit(package / "graphs.py", b"The paper's networks", b"Some networks")
+    edit(package / "_cli" / "arguments.py", b"repeat an earlier", b"repeat any")
+    assert run(package) == "cached"
+    edit(package / "_base" / "random.py", b"HALF = np.uint64(32)", b"HALF = np.uint64(16 + 16)")
+    assert run(package) == "compiled"
+
+
+def test_with_nowhere_to_write_kernels_still_run(package):
+    # A file in a folder's place stops root too.
+    (blocked := package / "_network" / "__pycache__").touch()
+    names = ("NUMBA_CACHE_DIR", "HOME", "XDG_CACHE_HOME", "LOCALAPPDATA")
+    assert run(package, **dict.fromkeys(names, str(blocked))) == "compiled"
+
+
+def test_turning_the_compiler_off_gives_one_clear_error(package):
+    assert run(package, NUMBA_DISABLE_JIT="1").endswith("Unset NUMBA_DISABLE_JIT.")
 
 
 def test_the_fingerprint_sees_any_edit_move_or_removal(package, monkeypatch):
     monkeypatch.setattr(jit, "__file__", str(package / "_base" / "jit.py"))
-    fingerprint, files = jit._fingerprint.__wrapped__, list(package.rglob("*.py"))
+    files = [x for x in package.rglob("*.py") if x.parent.name not in ("_cli", "_files")]
+    fingerprint = jit._fingerprint.__wrapped__
     seen = {fingerprint()}
     for file in files:
-        file.write_bytes(file.read_bytes() + b"\n")
+        file.write_bytes(file.read_bytes() + b"x = 1\n")
         seen.add(fingerprint())
     moved = files[0].rename(files[0].with_stem(files[0].stem + "2"))
     seen.add(fingerprint())
@@ -55,13 +75,13 @@ def test_the_fingerprint_sees_any_edit_move_or_removal(package, monkeypatch):
     assert len(seen) == len(files) + 3
 
 
-def test_a_kernel_counts_no_references(monkeypatch):
+def test_a_kernel_counts_no_references(monkeypatch, tmp_path):
     def code(decorator):
         function = decorator(lambda array: array)
         function(np.ones(1))
         return function.inspect_llvm(function.signatures[0])
 
-    monkeypatch.setattr(jit, "keep_on_disk", lambda _: None)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))  # cached code is not shown
     assert "NRT_incref" in code(numba.njit)
     assert "NRT_incref" not in code(jit.kernel)
 

@@ -1,5 +1,6 @@
-"""New pickles name only what is public, carry their format, and leave the caches behind."""
+"""New pickles name only the public classes, carry their format, and leave the caches behind."""
 
+import inspect
 import io
 import pickle
 
@@ -14,17 +15,16 @@ SAMPLES = samples()
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-def test_only_public_names_are_stored(name):
-    modules = set()
+def test_only_public_classes_are_stored(name):
+    ours = set()
 
     class Spy(pickle.Unpickler):
         def find_class(self, module, name):
-            modules.add(module)
+            ours.update([name] * module.startswith("voterlib"))
             return super().find_class(module, name)
 
     Spy(io.BytesIO(pickle.dumps(SAMPLES[name]))).load()
-    ours = {module for module in modules if module.startswith("voterlib")}
-    assert ours and ours <= {"voterlib", "voterlib.simulate", "voterlib.theory"}
+    assert ours and ours <= {*vl.__all__, *vl.simulate.__all__, *vl.theory.__all__}
 
 
 @pytest.mark.parametrize("name", ["plain-network", "process", "wins", "runs", "run"])
@@ -34,6 +34,11 @@ def test_a_format_from_the_future_is_refused(name, monkeypatch):
         stored = pickle.dumps(SAMPLES[name])
     with pytest.raises(ValueError, match=r"format 99.*Upgrade voterlib"):
         pickle.loads(stored)
+
+
+@pytest.mark.parametrize("kind", {type(x): 0 for x in SAMPLES.values()}, ids=lambda x: x.__name__)
+def test_the_source_of_a_class_can_be_shown(kind):
+    assert f"class {kind.__name__}" in inspect.getsource(kind)
 
 
 def test_use_does_not_change_a_pickle():

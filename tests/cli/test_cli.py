@@ -10,6 +10,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
+from support import stand_in
 
 import voterlib as vl
 from voterlib._cli import main
@@ -56,7 +57,7 @@ def test_json_on_a_star(run):
 
 @pytest.mark.parametrize(("fitness", "engine"), [(1, "dual"), (1.3, "simulate")])
 def test_sampled_values_agree_with_the_chain_and_repeat(run, monkeypatch, fitness, engine):
-    monkeypatch.setattr("voterlib._cli.analysis._EXACT_STATES", 0)
+    monkeypatch.setattr("voterlib._cli.questions._EXACT_STATES", 0)
     graph = nx.DiGraph([(0, 1), (1, 2), (2, 0), (2, 3), (3, 0), (0, 2), (3, 4), (4, 1)])
     flags = ("--directed", "--fitness", str(fitness), "--seed", "1", "--json")
     out = run(listed(graph), *flags)[1]
@@ -80,7 +81,7 @@ def test_a_probability_too_small_to_sample_is_withheld(run):
     assert report["fixation_probability"]["value"] is None
     assert (report["nodes"][0]["node"], report["nodes"][0]["fixation_probability"]) == (0, None)
     assert Path("r.csv").read_text(encoding="utf-8").splitlines()[1].startswith('0,49,"","",')
-    assert "50 by formula only" in Path("r.svg").read_text(encoding="utf-8")
+    assert "too rare to sample" in Path("r.svg").read_text(encoding="utf-8")
 
 
 def test_a_measurement_that_would_not_end_is_stopped(run):
@@ -94,7 +95,7 @@ def test_a_measurement_that_would_not_end_is_stopped(run):
 
 
 def test_forward_runs_stand_in_for_a_dual_that_is_out_of_time(run, monkeypatch):
-    monkeypatch.setattr("voterlib.dual.fixation_probability", lambda *_, **__: None)
+    stand_in(monkeypatch, "dual.fixation_probability")
     report = json.loads(run(listed(nx.cycle_graph(30)), "--fitness=2", "--seed=1", "--json")[1])
     mutant = report["fixation_probability"]
     assert (mutant["engine"], report["nodes_missing"]) == ("simulate", "out of time")
@@ -106,7 +107,7 @@ def test_ctrl_c_is_not_taken_for_the_time_limit(run, monkeypatch):
         if len(process.network) == 30:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr("voterlib.dual.consensus_time", interrupted)
+    stand_in(monkeypatch, "dual.consensus_time", interrupted)
     assert run(listed(nx.cycle_graph(30))) == (130, "", "voterlib: error: interrupted.\n")
 
 
@@ -125,7 +126,7 @@ def test_ctrl_c_keeps_what_was_measured_and_spares_an_earlier_report(run, monkey
         interrupt.partial = vl.Estimate(120.0, 5.0, 40, 1)
         raise interrupt
 
-    monkeypatch.setattr("voterlib.dual.consensus_time", interrupted)
+    stand_in(monkeypatch, "dual.consensus_time", interrupted)
     Path("old.csv").write_text("earlier")
     flags = ("--runs", "99", "--csv", "old.csv", "--json", "new.json")
     status, out, err = run(listed(nx.cycle_graph(30)), *flags)
@@ -169,7 +170,7 @@ def test_a_time_that_rare_runs_rule_is_solved_or_withheld(run, monkeypatch, quic
     graph = nx.disjoint_union(nx.complete_graph(16, nx.DiGraph), nx.star_graph(3).to_directed())
     graph.add_edge(0, 17)
     if not quick:
-        monkeypatch.setattr("voterlib._cli.analysis._EXACT_STATES", 0)
+        monkeypatch.setattr("voterlib._cli.questions._EXACT_STATES", 0)
     flags = ["--directed", "--rule", "invasion", "--fitness", "10", "--seed", "1", "--json"]
     time = json.loads(run(listed(graph), *flags)[1])["consensus_time"]
     if quick:
@@ -203,13 +204,8 @@ def test_the_report_points_to_unused_names(run):
     assert (json.loads(out)["nodes"][0]["node"], err) == ("elm", "")
 
 
-def test_released_abbreviations_still_work(run):
-    flags = ("--f=2", "--l", "--un", "--w", "--re", "sum", "--json")
-    assert json.loads(run("a b 2\nb a 3\nx y 1\n", *flags)[1])["fitness"] == 2
-
-
 def test_ties_below_the_table_are_counted(run):
-    assert "3 more nodes tie" in run(listed(nx.star_graph(12)))[1]
+    assert "Tied with the last: 3 more" in run(listed(nx.star_graph(12)))[1]
 
 
 def test_largest_component(run):
@@ -249,7 +245,7 @@ def test_reading_flags(run, capsys):
     report = json.loads(run(content, "--json", *flags.split())[1])
     assert report["network"]["mu_1"] == pytest.approx(2.234)
     run("a,b,2\n")
-    assert main(["report", "--weight", "net.csv"]) == 0
+    assert main(["report", "net.csv", "--weight"]) == 0
     assert "1 weighted link" in capsys.readouterr().out
 
 
@@ -264,7 +260,8 @@ def test_reading_flags(run, capsys):
         ("Person,Friend\n" + STAR, "", "--header 1"),
         ("a pp b\nb pp c\n", "", "--columns 1 3"),
         (STAR, "--directed --largest-component", "--undirected"),
-        (STAR, "--directed --reverse", "('a'; 'b'; 'c'). Leave out --reverse"),
+        (STAR, "--directed --reverse", "('a'; 'b'; 'c')"),
+        (STAR, "--directed --reverse", "Add or drop --reverse"),
         ("a,c\nb,c\nb,d\n", "--directed", "Keep one of them in the file"),
         (STAR, "--noise=-1", "a rate of 0 or more"),
         (STAR, "--noise 0,05", "write 0.05 for one rate"),
@@ -301,7 +298,7 @@ def test_a_link_to_the_input_is_not_overwritten(run):
 
 def test_missing_file(capsys):
     assert main(["report", "no such file"]) == 1
-    assert "no such file: No such file" in capsys.readouterr().err
+    assert "'no such file'. Check the path." in capsys.readouterr().err
 
 
 def test_plot_without_matplotlib(run, monkeypatch):

@@ -6,6 +6,7 @@ import math
 
 import networkx as nx
 import pytest
+from support import stand_in
 
 import voterlib as vl
 from voterlib._cli import main
@@ -30,18 +31,12 @@ def report(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def as_if_large(monkeypatch):
     monkeypatch.setattr("voterlib._cli.sizes._SMALL", 0)
-    monkeypatch.setattr("voterlib._cli.sizes._PAIRS_PER_TIME", 0)
 
 
 def with_many_regions():
     graph = nx.disjoint_union_all([nx.complete_graph(100), *[nx.complete_graph(3)] * 50])
     graph.add_edges_from((i, 100 + 3 * i) for i in range(50))
     return graph
-
-
-def out_of_time(monkeypatch, *questions):
-    for question in questions:
-        monkeypatch.setattr(f"voterlib.{question}", lambda *_, **__: None)
 
 
 def test_a_ring_has_its_closed_forms(report):
@@ -113,7 +108,7 @@ def test_the_repair_does_not_spoil_a_regular_graph(report):
     assert mutant["repaired"] == pytest.approx((1 - 1 / 1.5) / (1 - 1.5**-10))  # Eq. 66
 
 
-def test_with_directions_both_formulas_know_the_true_influence(report):
+def test_with_directions_both_formulas_know_the_reproductive_values(report):
     graph = nx.DiGraph([(0, 1), (1, 2), (2, 0), (2, 3), (3, 0), (0, 2), (3, 4), (4, 1)])
     text, data = report(graph, "--directed")
     exact, repaired, formula = (
@@ -121,14 +116,14 @@ def test_with_directions_both_formulas_know_the_true_influence(report):
         for key in ("fixation_probability", "repaired", "formula")
     )
     assert repaired == pytest.approx(exact) == formula
-    assert "measured formula repaired out-degree" in " ".join(text.split())
+    assert "measured formula out-degree" in " ".join(text.split())
 
 
 def test_strong_selection_on_a_ring_is_doubted(report, monkeypatch):
     text, data = report(nx.cycle_graph(41), "--fitness=1.5")
     assert data["sizes"]["time_ratio"] < 0.6
     assert "the measured time is 0." in text
-    out_of_time(monkeypatch, "simulate.consensus_time")
+    stand_in(monkeypatch, "simulate.consensus_time")
     text, data = report(nx.cycle_graph(41), "--fitness=1.5")
     assert "selection is strong (alpha 16.2)" in text
     assert data["sizes"]["neutral_ratio"] == pytest.approx(0.9, abs=0.4)
@@ -142,7 +137,7 @@ def test_with_selection_a_large_network_is_checked_by_neutral_runs(report):
 
 
 def test_the_repaired_formula_stands_in_and_is_marked(report, monkeypatch):
-    out_of_time(monkeypatch, "dual.consensus_time")
+    stand_in(monkeypatch, "dual.consensus_time")
     text, data = report(nx.cycle_graph(41))
     time = data["consensus_time"]
     assert (time["value"], time["missing"], time["fallback"]) == (None, "out of time", True)
@@ -153,11 +148,20 @@ def test_the_repaired_formula_stands_in_and_is_marked(report, monkeypatch):
 
 @pytest.mark.usefixtures("as_if_large")
 def test_without_sizes_nothing_is_repaired_or_vouched_for(report, monkeypatch):
-    out_of_time(monkeypatch, "dual.consensus_time", "dual.effective_size", "exact.meeting_times")
+    for question in ("dual.consensus_time", "dual.effective_size"):
+        stand_in(monkeypatch, question)
+    monkeypatch.setattr("voterlib.exact._pairs.solving.free_memory", lambda: 0)
     text, data = report(TREE)
     assert (data["consensus_time"]["repaired"], data["consensus_time"]["fallback"]) == (None, False)
     assert data["sizes"]["selection"]["missing"] == "out of time"
-    assert not any(words in text for words in ("≈", "no sign", "weak selection"))
+    assert not any(words in text for words in ("≈", "The repaired time", "weak selection"))
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_sizes_that_cannot_be_sampled_are_solved(report, monkeypatch):
+    stand_in(monkeypatch, "dual.effective_size")
+    effective = report(nx.cycle_graph(41))[1]["sizes"]["effective"]
+    assert (effective["engine"], effective["value"]) == ("pairs", pytest.approx(280))
 
 
 def test_pairs_that_do_not_fit_are_sampled(report, monkeypatch):
@@ -169,7 +173,7 @@ def test_pairs_that_do_not_fit_are_sampled(report, monkeypatch):
 
 def test_death_birth_is_judged_against_its_own_complete_graph(report):
     text, data = report(RANDOM, "--rule=death-birth", "--fitness=1.05")
-    assert "equals N - 2 = 58" in text
+    assert "matches N - 2 = 58" in text
     chance = data["fixation_probability"]
     assert chance["value"] == pytest.approx(chance["repaired"], rel=0.04)
     assert data["nodes_engine"] == "dual"
@@ -178,19 +182,18 @@ def test_death_birth_is_judged_against_its_own_complete_graph(report):
 @pytest.mark.parametrize("fitness", [1, 1.2])
 def test_a_hierarchy_with_one_node_on_top(report, fitness):
     text, data = report(nx.bfs_tree(TREE, 0), "--directed", f"--fitness={fitness}")
-    assert data["root"] == [0] and "0 copies nobody" in text
+    assert data["root"] == [0] and "1 node (0), which the rest follow" in text
     assert [node["fixation_probability"] for node in data["nodes"]] == [1] + [0] * 30
     time = data["consensus_time"]
     assert time["value"] > 3 and time["formula"] is time["repaired"] is None
     assert data["sizes"]["effective"]["value"] == 0
-    assert "1e-300" not in text and " tie" not in text
+    assert "1e-300" not in text and "Tied" not in text
 
 
 @pytest.mark.parametrize("sampled", [False, True])
 def test_a_hierarchy_with_a_large_root(report, request, sampled):
     if sampled:
         request.getfixturevalue("as_if_large")
-        request.getfixturevalue("monkeypatch").setattr("voterlib._cli.sizes._PAIR_SECONDS", 1)
     graph = RANDOM.to_directed()
     nx.add_path(graph, range(59, 100))
     text, data = report(graph, "--directed", "--fitness=1.05")

@@ -17,7 +17,7 @@ BOTTLENECKS = {
 @pytest.mark.parametrize("name", BOTTLENECKS)
 def test_burn_in_holds_across_a_bottleneck(name, rule, fitness):
     process = vl.Process(BOTTLENECKS[name], rule, fitness)
-    chances = vl.dual.fixation_by_node(process, runs=400, seed=1)  # enough for normal tails
+    chances = vl.dual.fixation_by_node(process, runs=1200, seed=1)
     assert_agrees(chances, vl.exact.fixation_by_node(process))
 
 
@@ -34,14 +34,14 @@ def test_burn_in_holds_where_a_crossing_takes_thousands_of_steps(network):
 
 def test_a_burn_in_that_is_too_short_is_lengthened(monkeypatch):
     process, plan = vl.Process(BOTTLENECKS["barbell"], fitness=1.1), burn_in.plan
-    schedules, job = [], burn_in.BranchingRuns
+    schedules, job = [], burn_in.WalkerRuns
 
     def hasty(rates, driver):
         schedule, memory = plan(rates, driver)
         return schedule._replace(merge=schedule.merge / 8, spread=schedule.spread / 8), memory
 
     monkeypatch.setattr(burn_in, "plan", hasty)
-    monkeypatch.setattr(burn_in, "BranchingRuns", lambda *a: schedules.append(a[2]) or job(*a))
+    monkeypatch.setattr(burn_in, "WalkerRuns", lambda *a: schedules.append(a[2]) or job(*a))
     assert_agrees(vl.dual.fixation_by_node(process, seed=1), vl.exact.fixation_by_node(process))
     assert schedules[-1].merge >= 2 * schedules[1].merge
 
@@ -96,7 +96,7 @@ def test_what_it_cannot_answer_names_engines_that_can(fitness, options):
     [(nx.lollipop_graph(5, 8), "voter"), (nx.path_graph(5), "voter"), (nx.cycle_graph(12), "link")],
 )
 def test_walkers_of_one_rate_to_a_part_in_a_thousand(graph, rule, initial):
-    """Sharp enough to see one jump too many where a run is copied for its endings."""
+    """Sharp enough to see one jump too many where a run is copied for its last walkers."""
     process = vl.Process(graph, rule)
     time = vl.dual.consensus_time(process, initial, rtol=0.001, seed=1)
     assert_agrees(time, vl.exact.consensus_time(process, initial))

@@ -32,7 +32,7 @@ def test_both_sizes_agree_with_all_pairs(name, rule):
         assert_agrees(estimate, getattr(vl.exact, question)(process))
 
 
-def test_a_directed_network_that_defeats_the_iteration_for_its_influence(monkeypatch):
+def test_a_directed_network_that_defeats_the_iteration_for_its_reproductive_values(monkeypatch):
     monkeypatch.setattr("scipy.sparse.linalg.gcrotmk", lambda _, start, **__: (start, 1))
     process = vl.Process(weighted_digraph())
     assert_agrees(vl.dual.selection_size(process, seed=1), vl.exact.selection_size(process))

@@ -158,5 +158,5 @@ def test_lumped_chains_even_where_probabilities_underflow(sizes, rule, fitness):
     check(sizes, weights, rule, fitness, digits=250 * (1 + (sizes == (4, 7))))
 
 
-def test_a_contest_on_a_bipartite_graph_where_probabilities_underflow():
+def test_death_birth_on_a_bipartite_graph_where_probabilities_underflow():
     check((9, 10), [[0, 1], [1, 0]], "death-birth", 1e-25, digits=600)

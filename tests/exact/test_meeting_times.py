@@ -188,13 +188,12 @@ def test_threads_and_batches_change_no_bit(name, monkeypatch):
     assert (exact.meeting_times(vl.Process(LARGER[name], "invasion"), workers=3) == alone).all()
 
 
-def test_one_solve_gives_both_sizes(capsys):
-    process = vl.Process(LARGER["tree"])
+def test_one_solve_gives_both_sizes(capsys, monkeypatch):
+    process, fresh = vl.Process(LARGER["tree"]), exact.selection_size(vl.Process(LARGER["tree"]))
     exact.effective_size(process, progress=True)
     assert "step" in capsys.readouterr().err
-    exact.selection_size(process, progress=True)
-    exact.meeting_times(process, progress=False)
-    assert capsys.readouterr().err == ""
+    monkeypatch.delattr("voterlib.exact._pairs.sizes.solve")
+    assert exact.selection_size(process) == fresh
 
 
 @pytest.mark.parametrize("name", ["tree", "directed"])

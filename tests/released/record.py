@@ -120,8 +120,9 @@ def fields(value, path=""):
 
 
 def make_targets():
-    listed = re.search(r"^TASKS =((?:.*\\\n)*.*)", MAKEFILE.read_text(encoding="utf-8"), flags=re.M)
-    return re.findall(r"[a-z-]+", listed[1])
+    text = MAKEFILE.read_text(encoding="utf-8")
+    listed = re.search(r"^(?:TASKS =|\.PHONY:)((?:.*\\\n)*.*)", text, flags=re.M)
+    return [name for name in re.findall(r"[a-z-]+", listed[1]) if name != "always"]  # no task
 
 
 def surface():
@@ -149,6 +150,7 @@ def samples():
     }
     process, few = vl.Process(networks["plain"], "invasion", 1.5), dict(runs=40, seed=1)
     watched = dict(times=[0, 0.5, 99], groups={"tail": {3, 4}}, degrees=[2], moments=[1])
+    noisy = vl.Process(networks["plain"], noise=(0.1, 0.2), zealots={4: 1})
     return {
         **{f"{name}-network": network for name, network in networks.items()},
         "process": process,
@@ -160,6 +162,10 @@ def samples():
         "runs": vl.simulate.runs(process, 0.5, runs=3, seed=1),
         "run": vl.simulate.trajectory(process, {0, 3}, seed=1, **watched),
         "mean-field": vl.theory.trajectory(process, {0, 3}, **watched),
+        "mean-run": vl.simulate.mean_trajectory(process, {0}, active_links=True, **watched, **few),
+        "noisy-process": noisy,
+        "stationary": vl.exact.stationary(noisy),
+        "sampled-stationary": vl.simulate.stationary(noisy, runs=4, seed=1),
         "scaling": vl.theory.time_scaling(2.5),
     }
 
@@ -167,7 +173,9 @@ def samples():
 def behaviour(thing):
     """What a user can get out of a stored object, as text and lists of numbers."""
     seen = {"repr": repr(thing), "type": type(thing).__name__}
-    if isinstance(thing, vl.Process):
+    if isinstance(thing, vl.Process) and thing.noise:
+        seen |= {"means": vl.exact.stationary(thing).by_node}
+    elif isinstance(thing, vl.Process):
         seen |= {"fixation": vl.exact.fixation_by_node(thing), "nodes": repr(thing.network.nodes)}
     elif isinstance(thing, vl.Network):
         links = sorted(map(repr, thing.to_networkx().edges(data=True)))
@@ -180,9 +188,16 @@ def behaviour(thing):
         seen |= {name: getattr(thing, name) for name in ("times", "density", "conserved")}
         seen |= {"rest": [thing.groups["tail"], thing.degrees[2], thing.moments[1]]}
         seen |= {"ending": repr((thing.winner, thing.seed))}
+        seen |= {"active_links": thing.active_links}
     else:
-        seen |= thing._asdict()
-    return {name: np.asarray(value).tolist() for name, value in seen.items()}
+        seen |= vars(thing) if isinstance(thing, vl.Stationary) else thing._asdict()
+    return {name: numbers(value) for name, value in seen.items() if value is not None}
+
+
+def numbers(value):
+    if isinstance(value, vl.Estimate):
+        value = [value.value, value.stderr]
+    return [*map(numbers, value)] if isinstance(value, list) else np.asarray(value).tolist()
 
 
 def write_json(path, content):

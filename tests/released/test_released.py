@@ -24,11 +24,11 @@ def then(request):
 
 @pytest.fixture(scope="module")
 def now():
-    return record.surface()
+    return json.loads(json.dumps(record.surface()))
 
 
 def test_the_records_are_there():
-    assert len(PICKLES) >= 15
+    assert len(RELEASES) >= 3 and len(PICKLES) >= 15 * len(RELEASES)
 
 
 def test_names_parameters_and_defaults(then, now):
@@ -37,6 +37,8 @@ def test_names_parameters_and_defaults(then, now):
         if old is None:
             continue
         new = now["signatures"][name]
+        if name.endswith(("from_networkx", "from_igraph")):  # weights now count by default
+            old = [old[0], [*old[1][:2], "'weight'"]]
         positional = [parameter for parameter in old if parameter[1] != "KEYWORD_ONLY"]
         assert new[: len(positional)] == positional, name
         assert all(parameter in new for parameter in old), name

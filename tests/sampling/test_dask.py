@@ -1,7 +1,6 @@
 """A real Dask cluster of two worker processes, on loopback."""
 
 import os
-import pickle
 import signal
 
 import numpy as np
@@ -33,13 +32,9 @@ def watched(client, before_task):
     return executor
 
 
-def test_results_are_local_ones_and_the_network_travels_rarely(client):
-    sizes = []
-    executor = watched(client, lambda arguments: sizes.append(len(pickle.dumps(arguments))))
-    remote = vl.simulate.runs(PROCESS, 0.5, runs=300, seed=1, executor=executor)
+def test_results_are_local_ones(client):
+    remote = vl.simulate.runs(PROCESS, 0.5, runs=300, seed=1, executor=client.get_executor())
     assert np.array_equal(remote.times, vl.simulate.runs(PROCESS, 0.5, runs=300, seed=1).times)
-    with_network = sum(size > 10_000 for size in sizes)
-    assert 1 <= with_network <= 6 < len(sizes) / 2
 
 
 def test_the_dual_too(client):

@@ -4,15 +4,18 @@ import io
 import multiprocessing
 import os
 import random
+import re
 import signal
 import sys
 import threading
 import time
 from concurrent import futures
+from functools import partial
 
 import networkx as nx
 import numpy as np
 import pytest
+from tqdm import tqdm
 
 import voterlib as vl
 from voterlib._sampling import stopping
@@ -109,19 +112,25 @@ class Notebook(io.StringIO):
 def test_a_bar_appears_only_for_long_work_that_is_watched(
     monkeypatch, stream, quiet, progress, shown
 ):
-    import tqdm
-
     monkeypatch.setattr(sys, "stderr", stream())
-    bars, bar = [], tqdm.tqdm
-    monkeypatch.setattr(tqdm, "tqdm", lambda **options: bars.append(options) or bar(**options))
+    # The tests set TQDM_DISABLE, which tqdm reads when it is imported.
+    monkeypatch.setattr("voterlib._base.progress.tqdm", partial(tqdm, disable=False))
     monkeypatch.setattr("voterlib._base.progress._QUIET_SECONDS", quiet)
     vl.simulate.runs(NEUTRAL, 0.5, runs=50, workers=1, progress=progress)
-    assert [options["total"] for options in bars] == [50] * shown
+    assert ("run/s" in sys.stderr.getvalue()) == shown
 
 
+def test_tqdms_own_switch_hides_the_automatic_bar(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", Notebook())
+    monkeypatch.setattr("voterlib._base.progress._QUIET_SECONDS", 0)
+    vl.simulate.runs(NEUTRAL, 0.5, runs=50)
+    assert sys.stderr.getvalue() == ""
+
+
+@pytest.mark.filterwarnings("ignore::voterlib.EffortWarning")
 def test_a_bar_on_request(capsys):
-    vl.simulate.runs(NEUTRAL, 0.5, runs=50, workers=1, progress=True)
-    assert "/50" in capsys.readouterr().err
+    vl.simulate.runs(NEUTRAL, 0.5, runs=10**8, progress=True, time_limit=1)
+    assert re.search(r"[1-9]\d*/100000000", capsys.readouterr().err)
 
 
 @pytest.fixture(scope="module")

@@ -44,8 +44,9 @@ def pool():
         yield pool
 
 
-def press_ctrl_c(seconds):
-    threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)).start()
+def press_ctrl_c(seconds, *workers):
+    processes = (os.getpid(), *workers)
+    threading.Timer(seconds, lambda: [os.kill(pid, signal.SIGINT) for pid in processes]).start()
 
 
 @pytest.mark.parametrize("goal", [{"runs": 10**10}, {"rtol": 1e-6}])
@@ -96,7 +97,7 @@ class Timetable(futures.Executor):
     def __init__(self, durations):
         self.durations, self.now, self.pending = durations, 0.0, []
 
-    def submit(self, function, token, job, first, count, *_):
+    def submit(self, function, job, first, count, *_):
         values, future = self.durations[first : first + count], futures.Future()
         rows = np.column_stack([values, np.full(count, 1e9)])
         heapq.heappush(self.pending, (self.now + values.sum(), first, future, rows))
@@ -116,7 +117,7 @@ def mean_on_a_timetable(monkeypatch, durations, workers, limit):
         patch.setattr(futures, "wait", timetable.wait)
         with Driver(1, workers, timetable, False, limit) as driver:
             goal = Goal(len(durations), 0.0)
-            return Sample(driver, goal, lambda rows: rows[:, 0], Tally("time"), 1).finish(object())
+            return Sample(driver, goal, Tally("time"), 1).finish(object())
 
 
 @pytest.mark.filterwarnings("ignore::voterlib.EffortWarning")
@@ -156,7 +157,7 @@ def test_a_stop_in_the_first_lanes_keeps_a_true_interval(monkeypatch, ones):
     process, options = vl.Process(vl.graphs.complete(300)), dict(runs=10**6, seed=1, workers=1)
     vl.simulate.consensus_time(process, 0.5, runs=5000)  # compile
 
-    def never_ending(job, first, count, pulse):
+    def never_ending(job, first, count, callback):
         if count:
             time.sleep(3 * (time.monotonic() - began))
             raise clock.OutOfTime
@@ -165,19 +166,6 @@ def test_a_stop_in_the_first_lanes_keeps_a_true_interval(monkeypatch, ones):
     began = time.monotonic()
     low, high = vl.simulate.consensus_time(process, ones, **options).interval(0.9999)
     assert low < vl.exact.consensus_time(process, ones) < high < math.inf
-
-
-def test_batches_grow_with_the_finished_work(monkeypatch):
-    batches = []
-
-    def run(job, first, count, pulse, usual=LaneRuns.run):
-        batches.extend([(first, job.batch)] * bool(count))
-        return usual(job, first, count, pulse)
-
-    monkeypatch.setattr(LaneRuns, "run", run)
-    vl.simulate.consensus_time(vl.Process(vl.graphs.complete(100)), 0.5, runs=300_000, seed=1)
-    assert all(batch <= max(256, first / 4) for first, batch in batches)
-    assert max(batch for _, batch in batches) > 5000
 
 
 @posix_only
@@ -224,10 +212,10 @@ def test_nor_does_a_time_limit(monkeypatch, ask):
 def test_compiling_does_not_count(monkeypatch):
     slow = [True]
 
-    def slow_to_compile(job, first, count, pulse, run=ForwardRuns.run):
+    def slow_to_compile(job, first, count, callback, run=ForwardRuns.run):
         with global_compiler_lock:
             time.sleep(0.6 if slow and slow.pop() else 0)
-        return run(job, first, count, pulse)
+        return run(job, first, count, callback)
 
     monkeypatch.setattr(ForwardRuns, "run", slow_to_compile)
     assert vl.simulate.consensus_time(NEUTRAL, 0.5, runs=20, time_limit=0.5).runs == 20
@@ -268,12 +256,15 @@ def test_ctrl_c_leaves_the_trajectory_so_far(long_ring):
 
 
 @posix_only
-def test_ctrl_c_frees_a_process_pool_even_inside_a_run(pool, long_ring):
-    press_ctrl_c(0.7)
-    with pytest.raises(KeyboardInterrupt) as caught:
-        vl.simulate.consensus_time(*long_ring, executor=pool, time_limit=30)
-    assert caught.value.partial is None
-    assert pool.submit(int).result(timeout=3) == 0
+def test_ctrl_c_frees_a_process_pool_even_inside_a_run(long_ring):
+    """A terminal and a notebook send the signal to the whole process group."""
+    with futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        vl.simulate.runs(NEUTRAL, 0.5, runs=2, executor=pool)  # compile
+        press_ctrl_c(1.5, pool.submit(os.getpid).result())
+        with pytest.raises(KeyboardInterrupt) as caught:
+            vl.simulate.consensus_time(*long_ring, executor=pool, time_limit=30)
+        assert caught.value.partial is None
+        assert pool.submit(int).result(timeout=3) == 0
 
 
 def test_tasks_start_small():
@@ -281,7 +272,7 @@ def test_tasks_start_small():
 
     class Watched(futures.ThreadPoolExecutor):
         def submit(self, function, *arguments):
-            counts.append(arguments[3])
+            counts.append(arguments[1])
             return super().submit(function, *arguments)
 
     with Watched(2) as executor:
@@ -300,7 +291,7 @@ def test_an_executor_that_is_shut_down_with_a_task_queued():
     vl.simulate.runs(NEUTRAL, 0.5, runs=2)  # compile
     threading.Timer(0.3, block_then_shut_down).start()
     try:
-        with pytest.raises(RuntimeError, match="executor cancelled a task") as caught:
+        with pytest.raises(RuntimeError, match="executor was shut down") as caught:
             vl.simulate.consensus_time(NEUTRAL, 0.5, runs=10**10, executor=executor, time_limit=9)
     finally:
         release.set()

@@ -13,7 +13,7 @@ from support import each_linear_rule, weighted_digraph
 import voterlib as vl
 from voterlib._model.process import rates_and_start
 from voterlib.simulate import _lanes
-from voterlib.simulate._opening import build_opening
+from voterlib.simulate._initial_state import build_initial_state
 from voterlib.simulate._single import TIME, WINNER
 from voterlib.simulate._tables import BLOCK, build_tables, new_work
 
@@ -27,7 +27,7 @@ NETWORKS = {
 def in_lanes(process, initial, batches, batch, clock="time"):
     """Indexed by batch, run and column."""
     rates, start = rates_and_start(process, initial)
-    job = _lanes.LaneRuns(rates, build_opening(rates, start, 1), clock, batch)
+    job = _lanes.LaneRuns(build_tables(rates), build_initial_state(rates, start, 1), clock, batch)
     return job.run(0, batches * batch, lambda _: None).reshape(batches, batch, -1)
 
 
@@ -70,7 +70,7 @@ def test_runs_that_last_many_rounds(rule, fitness, clock):
 @each_linear_rule
 @pytest.mark.parametrize("fitness", [1, 1.001, 3, 0.01, 1e300])
 def test_the_clock_stops_at_the_last_flip(rule, fitness):
-    # On two nodes the first update ends the run, however many attempts were void.
+    # On two nodes the first update ends the run, however many attempts were rejected.
     rows = in_lanes(vl.Process(nx.path_graph(2), rule, fitness), {0}, 20, 600, "updates")
     assert np.all(rows[..., TIME] == 1)
 
@@ -91,16 +91,21 @@ def test_runs_that_end_in_an_early_block_of_a_round(initial):
     assert_mean(times, times >= 0, vl.exact.consensus_time(process, initial, clock="updates"))
 
 
-@pytest.mark.parametrize("pace", [0.9999, 0.99, 0.5, 0.001])
-def test_every_lane_is_void_equally_often(pace):
-    tables = build_tables(vl.Process(nx.path_graph(2), fitness=pace)._rates)
+@pytest.mark.parametrize("acceptance", [0.9999, 0.99, 0.5, 0.001])
+def test_every_lane_is_rejected_equally_often(acceptance):
+    tables = build_tables(vl.Process(nx.path_graph(2), fitness=acceptance)._rates)
     work, lanes = new_work(tables), _lanes.new_lanes(tables, 2000 * BLOCK)
     numba.njit(
-        lambda lanes, work: [_lanes._draw_voids(lanes, work, BLOCK * i) for i in range(2000)]
+        lambda lanes, work: [_lanes._draw_rejections(lanes, work, BLOCK * i) for i in range(2000)]
     )(lanes, work)
-    void = np.unpackbits(lanes.voids.view(np.uint8), axis=1)
-    counts, steps = np.bincount(lanes.void_rows, minlength=len(void)) @ void, len(lanes.void_rows)
-    assert np.abs(counts - steps * (1 - pace)).max() < 5 * np.sqrt(steps * pace * (1 - pace))
+    rejected = np.unpackbits(lanes.rejections.view(np.uint8), axis=1)
+    counts, steps = (
+        np.bincount(lanes.rejection_rows, minlength=len(rejected)) @ rejected,
+        len(lanes.rejection_rows),
+    )
+    assert np.abs(counts - steps * (1 - acceptance)).max() < 5 * np.sqrt(
+        steps * acceptance * (1 - acceptance)
+    )
 
 
 def test_the_inner_loop_is_vectorised():

@@ -37,14 +37,14 @@ def test_agrees_with_the_reference_simulator(rule, fitness):
 def test_equation_15_on_an_irregular_graph(rule, power):
     graph = nx.barabasi_albert_graph(30, 2, seed=1)
     weights = np.array([degree for _, degree in graph.degree], dtype=float) ** power
-    wins = vl.simulate.fixation_probability(vl.Process(graph, rule), range(5), runs=20_000, seed=1)
+    wins = vl.simulate.fixation_probability(vl.Process(graph, rule), range(5), runs=30_000, seed=1)
     assert_agrees(wins, weights[:5].sum() / weights.sum())
 
 
 @pytest.mark.parametrize("rule, chance", [("voter", 1 / 2), ("invasion", 1 / 65)])
 def test_the_hub_of_a_star(rule, chance):
     process = vl.Process(vl.graphs.star(8), rule)
-    assert_agrees(vl.simulate.fixation_probability(process, {0}, runs=100_000, seed=1), chance)
+    assert_agrees(vl.simulate.fixation_probability(process, {0}, runs=200_000, seed=1), chance)
 
 
 @each_linear_rule
@@ -89,7 +89,7 @@ def assert_same_law(process, plain, ones, clock):
 @each_rule
 @pytest.mark.parametrize("fitness, clock", [(1, "time"), (1.2, "time"), (0.9, "updates")])
 @pytest.mark.parametrize("directed", [False, True])
-def test_skipping_idle_updates_keeps_winner_and_time(rule, fitness, clock, directed):
+def test_the_rejection_free_kernel_keeps_winner_and_time(rule, fitness, clock, directed):
     graph = nx.lollipop_graph(3, 9)
     if directed:
         graph = nx.DiGraph(graph)
@@ -101,37 +101,11 @@ def test_skipping_idle_updates_keeps_winner_and_time(rule, fitness, clock, direc
     assert_same_law(eager, plain, set(range(5)), clock)
 
 
-@pytest.mark.parametrize("fitness", [1, 1.3, 0.8])
-@pytest.mark.parametrize("clock", ["time", "updates"])
-@pytest.mark.parametrize("ones", [{0, 1, 2}, {1, 2, 3}])
-def test_leaping_on_a_star_keeps_winner_and_time(fitness, clock, ones):
-    star = vl.graphs.star(6)
-    leaping = with_kernel(star, "invasion", fitness, hub=0)
-    assert_same_law(leaping, vl.Process(star, "invasion", fitness), ones, clock)
-
-
-@pytest.mark.parametrize("star", [vl.graphs.star(1000), nx.star_graph([*range(1, 1001), 0])])
-def test_a_large_star_against_exact(star):
-    process = vl.Process(star, "invasion", 1.01)
-    time = vl.simulate.consensus_time(process, 0.5, runs=300, seed=1)
-    assert_agrees(time, vl.exact.consensus_time(process, 0.5))
-
-
 def test_a_long_ring_against_the_gamblers_ruin():
     # The block of 1s grows and shrinks at rate 1 each, so from length m it takes m (N - m) / 2.
-    time = vl.simulate.consensus_time(vl.Process(nx.cycle_graph(300)), range(30), runs=2000, seed=1)
+    ring = vl.Process(nx.cycle_graph(300))
+    time = vl.simulate.consensus_time(ring, range(30), runs=12_000, seed=1)
     assert_agrees(time, 30 * 270 / 2)
-
-
-@each_rule
-def test_drawing_in_stages_or_in_one_pass_gives_the_same_runs(rule):
-    # The link rule draws a node first only if all degrees are equal.
-    network = nx.random_regular_graph(4, 200, seed=1)
-    quick = vl.Process(network if rule == "link" else vl.graphs.scale_free(200, seed=1), rule, 1.01)
-    assert build_tables(quick._rates).one_pass
-    staged = with_kernel(quick.network, rule, 1.01, one_pass=False)
-    first, second = (vl.simulate.runs(process, 0.5, runs=20, seed=1) for process in (staged, quick))
-    assert np.array_equal(first.times, second.times)
 
 
 @pytest.mark.parametrize("rule, fitness", [("voter", 1e-300), ("invasion", 1e300)])

@@ -78,7 +78,7 @@ def test_the_times_given_each_winner_make_up_the_whole(fitness):
 
 
 @each_rule
-def test_influence_on_a_dense_directed_graph(rule):
+def test_reproductive_values_on_a_dense_directed_graph(rule):
     # Each weight is a factor of its tail times one of its head, as the mean field assumes.
     weights = np.outer(np.tile([1.0, 3.0], 100), np.repeat([1.0, 2.0], 100))
     np.fill_diagonal(weights, 0)

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +14,10 @@ def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     message = f"{name} must be a whole number, {wanted}, not {value!r}."
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(message)
-    if not isinstance(value, numbers.Integral) and not float(value).is_integer():
+    number: Any = value
+    if not (abs(number) < math.inf and number == int(number) and least <= number <= most):
         raise ValueError(message)
-    number = int(value) if isinstance(value, numbers.Integral) else int(float(value))
-    if not least <= number <= most:
-        raise ValueError(message)
-    return number
+    return int(number)
 
 
 def workers(value: object) -> int:

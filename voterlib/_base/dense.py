@@ -1,6 +1,6 @@
 """Markov chains whose rates fill a matrix, by elimination that never subtracts.
 
-The method is that of Grassmann, Taksar and Heyman. `step` is called now and then, and may raise.
+The method is that of Grassmann, Taksar and Heyman (1985). `step` is called often, and may raise.
 """
 
 from collections.abc import Callable

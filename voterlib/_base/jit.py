@@ -1,6 +1,7 @@
 """How kernels are compiled: on first call, without the GIL, and cached on disk."""
 
 import functools
+import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -9,8 +10,6 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from .cache import keep_on_disk
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Scalar = TypeVar("_Scalar", bound=np.generic)
@@ -24,12 +23,18 @@ _UNCOUNTED = {"_nrt": False}
 _UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
+if numba.config.DISABLE_JIT:
+    raise RuntimeError("voterlib's kernels are partly written in LLVM. Unset NUMBA_DISABLE_JIT.")
+
+
 @functools.cache
 def _fingerprint() -> str:
-    """A checksum of the package's source, any of which a kernel may have compiled in."""
+    """A checksum of the code that a kernel may have compiled in. Help text is no part of that."""
     package, checksum = Path(__file__).parents[1], 0
     for file in sorted(package.rglob("[!.]*.py")):  # an editor's lock files start with a dot
-        checksum = zlib.crc32(bytes(file.relative_to(package)) + file.read_bytes(), checksum)
+        if file.parent.name not in ("_cli", "_files"):
+            code = re.sub(rb'(?s)""".*?"""', b"", file.read_bytes())
+            checksum = zlib.crc32(bytes(file.relative_to(package)) + code, checksum)
     return f"{checksum:08x}"
 
 
@@ -37,9 +42,10 @@ def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It may not allocate arrays."""
     # numba's cache notices edits to the kernel's own file only, so name it after the rest too.
     function.__qualname__ += "_" + _fingerprint()
-    compiled = numba.njit(**_OPTIONS, **_UNCOUNTED)(function)
-    keep_on_disk(compiled)
-    return cast(_Function, compiled)
+    try:
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS, **_UNCOUNTED)(function))
+    except RuntimeError:  # no folder is writable
+        return cast(_Function, numba.njit(**_OPTIONS, **_UNCOUNTED)(function))
 
 
 def inline(function: _Function) -> _Function:

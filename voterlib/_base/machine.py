@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 from pathlib import Path
+from typing import Any
 
 _GROUP = Path("/sys/fs/cgroup")
 
@@ -17,6 +18,13 @@ def cores() -> int:
             if quota > 0:
                 return min(count or 1, math.ceil(quota / period))
     return count or 1
+
+
+def slots(executor: Any) -> int:
+    """How many tasks can run at once. Executors have no public way to say, so ask the usual two."""
+    client: Any = getattr(executor, "_client", None)
+    threads = sum(client.nthreads().values()) if hasattr(client, "nthreads") else 0
+    return int(getattr(executor, "_max_workers", None) or threads or cores())
 
 
 def free_memory() -> float:

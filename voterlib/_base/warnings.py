@@ -4,12 +4,9 @@ import inspect
 import os
 import warnings
 
-from .pickling import public_in
-
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
-@public_in("voterlib")
 class VoterlibWarning(UserWarning):
     """The base of all of the package's warnings.
 
@@ -20,7 +17,6 @@ class VoterlibWarning(UserWarning):
     """
 
 
-@public_in("voterlib")
 class NetworkWarning(VoterlibWarning):
     """The network may not be the one that was meant: part of it was dropped, or is in doubt.
 
@@ -30,11 +26,10 @@ class NetworkWarning(VoterlibWarning):
     >>> warnings.simplefilter("error", vl.NetworkWarning)
     >>> vl.Network.from_matrix([[1, 1], [1, 0]])
     Traceback (most recent call last):
-    voterlib.NetworkWarning: Dropped 1 self-loop(s): a node does not copy itself.
+    voterlib._base.warnings.NetworkWarning: Dropped 1 self-loop(s): a node does not copy itself.
     """
 
 
-@public_in("voterlib")
 class EffortWarning(VoterlibWarning):
     """Sampling stopped at a limit on time or effort, short of its goal.
 
@@ -47,7 +42,6 @@ class EffortWarning(VoterlibWarning):
     """
 
 
-@public_in("voterlib")
 class BurnInWarning(VoterlibWarning, RuntimeError):
     """Chains of the dual did not settle. This is always raised, as an error: there is no result.
 

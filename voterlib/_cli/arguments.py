@@ -1,13 +1,10 @@
-"""The command's flags, and every check that can be made before the work starts."""
+"""The command's flags."""
 
 import argparse
-import importlib.util
+import contextlib
 import math
-import os
 import re
-import sys
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -21,13 +18,7 @@ READING = (
     *("comments", "decimal", "encoding", "repeats", "format", "reverse", "label", "part"),
 )
 _NEGATED = {"directed": "--undirected", "weight": "--unweighted"}
-# Released abbreviations that later flags would make ambiguous.
-_SHORTENED = {
-    **{"--f": "--fitness", "--l": "--largest-component", "--la": "--largest-component"},
-    **{"--p": "--plot", "--re": "--repeats", "--u": "--undirected", "--un": "--undirected"},
-}
-_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
-_PICTURES = (".png", ".pdf", ".svg")
+_ABOUT = "How long consensus takes on a network, which nodes decide it, and how well theory holds."
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,87 +30,34 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     """The options of `voterlib report`, the only command."""
     parser = _Parser(prog="voterlib", description="Voter models on heterogeneous networks.")
     parser.add_argument("--version", action="version", version=f"voterlib {__version__}")
-    report = parser.add_subparsers(required=True, title="commands").add_parser(
-        "report",
-        prog="voterlib report",
-        usage="%(prog)s FILE [options]",
-        help="consensus time, fixation and influential nodes of the network in a file",
-        description="How long consensus takes on a network, which nodes decide it, and how "
-        "well the formulas of Sood, Antal and Redner (2008) hold there.",
-    )
-    report.add_argument(
-        "file",
-        nargs="?",
-        metavar="FILE",
-        help="a table of links, as text or .xlsx, or any format of --format; plain or packed",
-    )
-    _add_flags(report)
-    words = (word.partition("=") for word in (sys.argv[1:] if arguments is None else arguments))
-    options = parser.parse_args([_SHORTENED.get(flag, flag) + "".join(x) for flag, *x in words])
-    if options.file is None:  # in `report --json FILE`, the flag has taken the file for its value
-        bare = {"weight": True, "label": True, "json": "-", "csv": "-"}
-        takers = [x for x in bare if vars(options)[x] not in (None, False, bare[x])]
-        if len(takers) != 1:
-            parser.error("name the network's FILE, straight after `report`")
-        options.file = vars(options)[takers[0]]
-        vars(options)[takers[0]] = bare[takers[0]]
+    commands, usage = parser.add_subparsers(required=True), "voterlib report FILE [options]"
+    _add_flags(commands.add_parser("report", usage=usage, help=_ABOUT, description=_ABOUT))
+    options = parser.parse_args(arguments)
     if options.json == options.csv == "-":
         parser.error("--json and --csv cannot both be printed: give one of them a path")
     return options
 
 
 def _add_flags(report: argparse.ArgumentParser) -> None:
+    report.add_argument("file", metavar="FILE", help="links as text or .xlsx, or see --format")
+    report.set_defaults(fitness=1.0, noise=(0.0, 0.0), time_limit=20.0, directed=None)
+    fitness = _bounded(float, 1e-300, 1e300, "a positive number, such as 1.05")
+    seconds = _bounded(float, 1e-3, math.inf, "a positive number of seconds")
+
     add = report.add_argument_group("process").add_argument
     add("--rule", choices=tuple(RULES), default="voter", help="default: voter")
-    fitness = _bounded(float, 1e-300, 1e300, "a positive number, such as 1.05")
-    add("--fitness", type=fitness, default=1.0, metavar="R", help="of state 1; default: 1, neutral")
-    add(
-        "--noise",
-        type=_noise,
-        default=(0.0, 0.0),
-        metavar="RATE",
-        help="of spontaneous flips; or UP,DOWN for 0 -> 1 and 1 -> 0",
-    )
-    add(
-        "--zealots",
-        type=_zealot,
-        nargs="+",
-        action="extend",
-        metavar="LABEL=STATE",
-        help="nodes that never leave state 0 or 1",
-    )
+    add("--fitness", type=fitness, metavar="R", help="of state 1; default: 1, neutral")
+    add("--noise", type=_noise, metavar="RATE", help="of flips; or UP,DOWN for 0 -> 1 and 1 -> 0")
+    add("--zealots", type=_zealot, nargs="+", action="extend", help="each as LABEL=0 or LABEL=1")
     add("--seed", type=_whole(0), metavar="N", help="repeat an earlier result")
-    add(
-        "--runs",
-        type=_whole(2),
-        metavar="N",
-        help="runs for each sampled value; default: a quick few",
-    )
-    add(
-        "--time-limit",
-        type=_bounded(float, 1e-3, math.inf, "a positive number of seconds"),
-        default=20.0,
-        metavar="SECONDS",
-        help="for each sampled value; default: 20",
-    )
+    add("--runs", type=_whole(2), metavar="N", help="for each sampled value; default: a quick few")
+    add("--time-limit", type=seconds, metavar="SECONDS", help="for each value; default: 20")
 
     add = report.add_argument_group("network").add_argument
     add("--largest-component", action="store_true", help="keep only the largest connected part")
-    add("--directed", action="store_true", default=None, help="a link u v lets v copy u only")
-    add(
-        "--undirected",
-        action="store_false",
-        dest="directed",
-        default=None,
-        help="ignore directions",
-    )
-    add(
-        "--weight",
-        nargs="?",
-        const=True,
-        metavar="NAME",
-        help="use this column; by default, the declared weights",
-    )
+    add("--directed", action="store_true", help="a link u v lets v copy u only")
+    add("--undirected", action="store_false", dest="directed", help="ignore directions")
+    add("--weight", nargs="?", const=True, metavar="NAME", help="use this column as weights")
     add("--unweighted", action="store_const", const=False, dest="weight", help="ignore weights")
     add("--reverse", action="store_true", help="a link u v lets u copy v")
     add("--label", nargs="?", const=True, metavar="NAME", help="name the nodes by an attribute")
@@ -134,9 +72,7 @@ def _add_flags(report: argparse.ArgumentParser) -> None:
     add("--part", metavar="NAME", help="which sheet, zipped file, relation or graph")
     add("--columns", nargs=2, metavar=("SOURCE", "TARGET"), help="names, or numbers from 1")
     add("--header", type=_whole(0), metavar="LINE", help="the header's line, or 0 for none")
-    add(
-        "--separator", type=lambda x: _SEPARATORS.get(x, x), metavar="CHAR", help="or tab, or space"
-    )
+    add("--separator", type=_separator, metavar="CHAR", help="or tab, or space")
     add("--comments", metavar="CHARS", help="what starts a comment line; default: '#%%'")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the weights' decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as cp1251")
@@ -146,11 +82,9 @@ def _add_flags(report: argparse.ArgumentParser) -> None:
 
 def _bounded(kind: type, least: float, most: float, wanted: str) -> Callable[[str], Any]:
     def convert(text: str) -> Any:
-        try:
+        with contextlib.suppress(ValueError):
             if least <= (value := kind(text)) <= most:
                 return value
-        except ValueError:
-            pass
         raise argparse.ArgumentTypeError(f"expected {wanted}, not {text!r}")
 
     return convert
@@ -175,6 +109,10 @@ def _whole(least: int) -> Callable[[str], Any]:
     return _bounded(int, least, math.inf, f"a whole number, at least {least}")
 
 
+def _separator(text: str) -> str:
+    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+
+
 def as_flags(message: str) -> str:
     """A message of the library, with its ``header=2`` written as ``--header 2``."""
 
@@ -189,43 +127,3 @@ def as_flags(message: str) -> str:
 
     names = "|".join((*READING, "time_limit"))
     return re.sub(rf"""(?<= )({names})=('[^']*'|"[^"]*"|\([^)]*\)|[\w.+-]*\w)""", flag, message)
-
-
-def check_outputs(options: argparse.Namespace) -> None:
-    """Refuse now what would fail, or destroy a file, after the work is done."""
-    if options.plot is not None:
-        if Path(options.plot).suffix.lower() not in _PICTURES:
-            raise ValueError(f"--plot {options.plot}: end the name in .png, .pdf or .svg.")
-        if importlib.util.find_spec("matplotlib") is None:
-            raise ValueError("--plot needs matplotlib. Get it with `pip install matplotlib`.")
-    taken = {"the network's own file": Path(os.path.expanduser(options.file))}
-    for flag in ("json", "csv", "plot"):
-        if vars(options)[flag] in (None, "-"):
-            continue
-        path = Path(vars(options)[flag])
-        for role, other in taken.items():
-            both_exist = path.exists() and other.exists()
-            if path.samefile(other) if both_exist else _real(path) == _real(other):
-                raise ValueError(f"--{flag} {path} would overwrite {role}. Choose another path.")
-        if path.exists():
-            problem = "it is a folder" if path.is_dir() else ""
-            problem = problem or ("" if os.access(path, os.W_OK) else "it is read-only")
-        else:
-            problem = _creation_problem(vars(options)[flag])
-        if problem:
-            raise ValueError(f"--{flag} cannot write {path}: {problem}. Choose another path.")
-        taken[f"the output of --{flag}"] = path
-
-
-def _real(path: Path) -> str:
-    return os.path.normcase(os.path.realpath(path))
-
-
-def _creation_problem(path: str) -> str:
-    """Only trying tells whether a file can be made."""
-    try:
-        open(path, "a").close()
-        os.remove(os.path.realpath(path))
-    except OSError as error:
-        return str(error.strerror).lower()
-    return ""

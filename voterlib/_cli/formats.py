@@ -1,14 +1,10 @@
 """The report as JSON and CSV. Labels stay text in both."""
 
-import contextlib
 import csv
+import io
 import json
-import os
 import re
-import shutil
-import tempfile
-from collections.abc import Iterator
-from typing import Any, TextIO
+from typing import Any
 
 Report = dict[str, Any]
 
@@ -32,35 +28,18 @@ def printable(label: object) -> str:
     )
 
 
-@contextlib.contextmanager
-def replacing(path: str) -> Iterator[str]:
-    """A path to write to, whose file takes the place of `path` only once it is whole."""
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
-        yield path
-        return
-    try:
-        with tempfile.TemporaryDirectory(dir=os.path.dirname(os.path.realpath(path))) as folder:
-            yield (draft := os.path.join(folder, os.path.basename(path)))
-            if os.path.exists(path):
-                shutil.copymode(path, draft)
-            os.replace(draft, os.path.realpath(path))
-    except OSError as error:
-        problem = f"{path} could not be written: {error.strerror}. Any earlier file is unchanged"
-        raise OSError(f"{problem}. Make room, or choose another path.") from None
+def as_json(report: Report) -> str:
+    """Everything, with labels exactly as read."""
+    return json.dumps(report, indent=2) + "\n"
 
 
-def as_json(report: Report, file: TextIO) -> None:
-    """Write everything, with labels exactly as read."""
-    json.dump(report, file, indent=2)
-    file.write("\n")
-
-
-def as_csv(report: Report, file: TextIO) -> None:
-    """Write a row for each node. An apostrophe goes before a label that would not stay text."""
-    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+def as_csv(report: Report) -> str:
+    """A row for each node. An apostrophe goes before a label that would not stay text."""
+    writer = csv.writer(file := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     writer.writerow(report["nodes"][0])
     for label, *numbers in map(dict.values, report["nodes"]):
         if isinstance(label, str) or abs(label) >= 10**15:  # spreadsheets keep 15 digits
             label = printable(label)
             label = "'" + label if _CONVERTED.fullmatch(label) else label
         writer.writerow([label, *numbers])
+    return file.getvalue()

@@ -33,9 +33,7 @@ class Densities:
     weights: Floats
 
     def of_state(self, state: Bytes) -> Floats:
-        from .weighing import weigh  # `theory` loads no numba
-
-        return weigh(self.weights, state)
+        return np.asarray(np.einsum("ij,j", self.weights, state))  # BLAS's rounding would vary
 
     def of_means(self, member: Ints, means: Floats) -> Floats:
         return np.asarray(np.array([np.bincount(member, row) for row in self.weights]) @ means)

@@ -7,18 +7,17 @@ import numpy as np
 from scipy import sparse
 
 from .._base import checks
-from .._base.pickling import State, public_in, stamped, unstamped
+from .._base.pickling import State, stamped, unstamped
 from .._network.components import name_nodes, name_roots
 from .._network.converting import library_of
 from .._network.matrices import ONE_TRIANGLE
 from .._network.network import Network, links_of
-from .forcing import Forcing, build_forcing, check_noise, check_zealots
 from .initial import Fixed, RandomMutant, Start, parse_initial
+from .noise_and_zealots import check_noise, check_zealots, place_zealots
 from .rates import Rates
 from .rules import RULES
 
 
-@public_in("voterlib")
 class Process:
     """Two states, 0 and 1, competing on a network.
 
@@ -65,14 +64,15 @@ class Process:
             raise ValueError(f"fitness {fitness} overflows the rates. Use 1e-300 to 1e300.")
         self._noise, self._zealots = check_noise(noise), check_zealots(zealots)
         self._network = _as_network(network)
-        forcing = build_forcing(self._network, self._noise, self._zealots)
+        placed = place_zealots(self._network, self._zealots)
+        flips = self._noise if isinstance(self._noise, tuple) else (self._noise, self._noise)
+        self._rates = Rates(links_of(self._network), RULES[self._rule], checked, flips, placed)
         if len(self._network) < 2:
             raise ValueError("The network has one isolated node. Give it two nodes and a link.")
-        if forcing:
-            _require_reach(self._network, forcing)
+        if self._rates.noise_or_zealots:
+            _require_reach(self._network, self._rates)
         else:
             _require_one_root(self._network)
-        self._rates = Rates(links_of(self._network), RULES[self._rule], checked, forcing)
 
     @property
     def network(self) -> Network:
@@ -125,10 +125,10 @@ def rates_of(process: object) -> Rates:
 def rates_and_start(process: Process, initial: object) -> tuple[Rates, Start]:
     """The two leading arguments of a question, checked and free of labels."""
     rates, start = rates_of(process), parse_initial(process.network, initial)
-    if isinstance(start, RandomMutant) and len(rates.forcing.zealots) == rates.size - 1:
+    if isinstance(start, RandomMutant) and len(rates.zealots) == rates.size - 1:
         start = Fixed(np.ones(rates.size, np.bool_))  # it has only one place to go
-    if rates.forcing and isinstance(start, Fixed):
-        start = Fixed(rates.forcing.pinned(start.ones))
+    if rates.zealots and isinstance(start, Fixed):
+        start = Fixed(rates.zealots.pinned(start.ones))
     return rates, start
 
 
@@ -146,14 +146,14 @@ def _as_network(network: Any) -> Network:
     return Network.from_networkx(network)
 
 
-def _require_reach(network: Network, forcing: Forcing) -> None:
+def _require_reach(network: Network, rates: Rates) -> None:
     """Noise or zealots must reach every node, or its fate would depend on the start."""
     links = links_of(network)
     if links.count == 0:
         raise ValueError("The network has no links. Give it at least one.")
-    if any(forcing.noise) or not links.components.any():
+    if any(rates.noise) or not links.components.any():
         return
-    if len(unreached := np.setdiff1d(links.roots, links.components[forcing.zealots])):
+    if len(unreached := np.setdiff1d(links.roots, links.components[rates.zealots.nodes])):
         raise ValueError(
             "No zealot can reach some nodes, so their state depends on the start for ever: "
             f"{name_nodes(network.nodes, np.isin(links.components, unreached))}. Add noise, put a "

@@ -6,7 +6,7 @@ All rules are one model. With w[y, x] the weight of y -> x, node x copies y at t
 
 where the rule sets the two per-node factors, and `selection` says how fitness changes c.
 A node with nobody to copy, or to overwrite, idles when it is chosen. Noise and zealots are
-left out of c: each engine applies `forcing` itself.
+left out of c: each engine applies `noise` and `zealots` itself.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from scipy import sparse
 from .._base.markov import stationary_law
 from .._base.types import Bools, Floats
 from .._network.links import Links
-from .forcing import Forcing
+from .noise_and_zealots import Zealots
 from .rules import Rule, Selection
 
 _Built = TypeVar("_Built")
@@ -32,7 +32,8 @@ class Rates:
     links: Links
     rule: Rule
     fitness: float
-    forcing: Forcing = field(default_factory=Forcing)
+    noise: tuple[float, float] = (0.0, 0.0)  # the rates 0 -> 1 and 1 -> 0
+    zealots: Zealots = field(default_factory=Zealots)
     _built: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -46,9 +47,19 @@ class Rates:
         return self.rule.selection(self.fitness)
 
     @property
-    def pace(self) -> float:
-        """The rate of the slower kind of flip, over that of the faster."""
+    def acceptance(self) -> float:
+        """The chance that an update against selection is accepted: min(r, 1 / r)."""
         return min(self.fitness, 1 / self.fitness)
+
+    @property
+    def noise_or_zealots(self) -> str:
+        """Which of the two there are, in words. It is empty if nodes only copy."""
+        return " and ".join(["noise"] * any(self.noise) + ["zealots"] * bool(self.zealots))
+
+    @property
+    def favoured(self) -> list[int]:
+        """The states that noise or zealots keep from dying out for good."""
+        return [state for state in (0, 1) if self.noise[1 - state] or state in self.zealots.states]
 
     @property
     def hierarchy(self) -> bool:
@@ -91,7 +102,7 @@ class Rates:
         return np.asarray(self.copier * copied)
 
     @property
-    def influence(self) -> Floats:
+    def reproductive_values(self) -> Floats:
         """Each node's reproductive value pi: its weight in the conserved density.
 
         It is the stationary law of a walker that jumps at the rates c. Without directions, that
@@ -120,20 +131,21 @@ class Rates:
     @property
     def update_rates(self) -> Floats:
         """The clock of elementary updates: row v holds each node's rate while it is in state v."""
-        up, down, contest = self.selection
-        up, down = (1.0, 1.0) if contest else (up, down)
+        up, down, death_birth = self.selection
+        up, down = (1.0, 1.0) if death_birth else (up, down)
         return np.outer([up, down] if self.rule.chooser_copies else [down, up], self.activity)
+
+    def dense_rows(self, chosen: Bools) -> Floats:
+        """The rows of c of the `chosen` nodes, implied links included."""
+        copies = self.links.dense_rows(chosen)
+        copies *= self.copier[chosen, None]
+        copies *= self.source
+        return copies
 
     def among_free(self) -> tuple[Floats, Floats]:
         """c among the nodes that are not zealots, and their rates of copying zealots of 1 and 0."""
-        free, zealots, states = (
-            self.forcing.free(self.size),
-            self.forcing.zealots,
-            self.forcing.states,
-        )
-        copies = self.links.dense_rows(free)
-        copies *= self.copier[free, None]
-        copies *= self.source
+        zealots, states = self.zealots.nodes, self.zealots.states
+        copies = self.dense_rows(free := self.zealots.free(self.size))
         return copies[:, free], copies[:, zealots] @ np.array([states, ~states], np.float64).T
 
     def once(self, build: Callable[["Rates"], _Built]) -> _Built:
@@ -144,17 +156,17 @@ class Rates:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Workers build their own tables.
-        return Rates, (self.links, self.rule, self.fitness, self.forcing)
+        return Rates, (self.links, self.rule, self.fitness, self.noise, self.zealots)
 
 
 def _balanced(rates: Rates) -> Floats:
     """Several roots, which need noise or zealots, weigh in proportion to their sizes."""
-    influence, copies, components = np.zeros(rates.size), rates.stored, rates.links.components
-    influence[rates.in_root] = 1
+    pi, copies, components = np.zeros(rates.size), rates.stored, rates.links.components
+    pi[rates.in_root] = 1
     for root in np.intersect1d(rates.links.roots, np.flatnonzero(np.bincount(components) > 1)):
         nodes = np.flatnonzero(components == root)
-        influence[nodes] = len(nodes) * np.maximum(stationary_law(copies[nodes][:, nodes]), 1e-300)
-    return np.asarray(influence / influence.sum())
+        pi[nodes] = len(nodes) * np.maximum(stationary_law(copies[nodes][:, nodes]), 1e-300)
+    return np.asarray(pi / pi.sum())
 
 
 def _inverse(strengths: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The root of a hierarchy as a process of its own.
 
 The root copies nobody outside itself, so its history does not depend on the other nodes, and the
-state that wins there wins everywhere. Fixation, influence and the two sizes need nothing else.
+state that wins there wins everywhere. Fixation, reproductive values and the two sizes need no more.
 """
 
 from dataclasses import dataclass
@@ -37,13 +37,11 @@ class Root:
 
 def root_of(rates: Rates) -> Root:
     """For questions about the copying alone. The process keeps it, and what is built for it."""
-    links = rates.links
-    if len(rates.forcing.zealots) or (
-        rates.forcing and links.components.any() and len(links.roots) > 1
-    ):
+    has_several = any(rates.noise) and rates.links.components.any() and len(rates.links.roots) > 1
+    if has_several or rates.zealots:
         raise ValueError(
-            "Influence, meeting times and the two sizes need one root and no zealots. For them, "
-            "build such a Process; of this one, ask stationary."
+            "Reproductive values, meeting times and the two sizes need one root and no zealots. "
+            "Use such a Process, or call an engine's stationary() on this one."
         )
     return rates.once(_build_root) if rates.hierarchy else Root(rates.in_root, rates)
 
@@ -55,5 +53,5 @@ def _build_root(rates: Rates) -> Root:
     # An invader shares its offspring with the nodes below the root, so c is written into the links.
     links = weighted_part(rates.links, nodes, rates.source)
     rule = rates.rule._replace(by_links=not rates.rule.chooser_copies)
-    speed = float(rates.stored.sum(axis=1)[nodes].mean())
+    speed = float(rates.copying[nodes].mean())
     return Root(nodes, Rates(links, rule, rates.fitness), speed)

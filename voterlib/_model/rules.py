@@ -13,12 +13,12 @@ class Selection(NamedTuple):
 
     up: float  # the weight of a 1 that would replace a 0
     down: float  # and of a 0 that would replace a 1
-    contest: bool = False  # neighbours vie for a vacancy, so only the ratio of the weights counts
+    death_birth: bool = False  # neighbours vie for a vacancy, so only up / down counts
 
     def flips(self, ones: Any, zeros: Any) -> tuple[Any, Any]:
         """A node's rates 0 -> 1 and 1 -> 0, from its neutral rates of copying 1s and 0s."""
         rise, fall = self.up * ones, self.down * zeros
-        if not self.contest:
+        if not self.death_birth:
             return rise, fall
         total = rise + fall
         total = total + (total == 0)  # a node with nobody to copy idles
@@ -34,7 +34,7 @@ def _spreads_faster(fitness: float) -> Selection:
 
 
 def _wins_vacancies(fitness: float) -> Selection:
-    return Selection(up=max(fitness, 1.0), down=max(1 / fitness, 1.0), contest=fitness != 1)
+    return Selection(up=max(fitness, 1.0), down=max(1 / fitness, 1.0), death_birth=fitness != 1)
 
 
 class Rule(NamedTuple):
@@ -46,13 +46,13 @@ class Rule(NamedTuple):
 
     @property
     def degree_power(self) -> int:
-        """A node's influence is in proportion to this power of its degree (Eq. 82)."""
+        """A node's reproductive value is in proportion to this power of its degree (Eq. 82)."""
         return 0 if self.by_links else 1 if self.chooser_copies else -1
 
     @property
-    def contests(self) -> bool:
+    def death_birth(self) -> bool:
         """Whether selection, if there is any, acts between a node's neighbours."""
-        return self.selection(2.0).contest
+        return self.selection(2.0).death_birth
 
 
 RULES = {

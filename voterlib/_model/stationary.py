@@ -5,7 +5,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from .._base.pickling import StoredFields, public_in
+from .._base.pickling import StoredFields
 from .._base.types import Floats
 from .rates import Rates
 
@@ -13,7 +13,6 @@ _Number = TypeVar("_Number")
 _Array = TypeVar("_Array")
 
 
-@public_in("voterlib")
 @dataclass(frozen=True, eq=False, repr=False)
 class Stationary(StoredFields, Generic[_Number, _Array]):
     """Averages over a long time: floats and arrays, or from `voterlib.simulate` each an `Estimate`.
@@ -51,7 +50,7 @@ class Stationary(StoredFields, Generic[_Number, _Array]):
 
 def lasting_consensus(rates: Rates) -> Stationary[float, Floats] | None:
     """The answer if only one state is favoured. With neither, the question is refused."""
-    if not (favoured := rates.forcing.favoured):
+    if not (favoured := rates.favoured):
         raise ValueError(
             "Without noise or zealots a process ends in a consensus that depends on its start, so "
             "it has no one stationary state. Ask fixation_probability or consensus_time, or give "

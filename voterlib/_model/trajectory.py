@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.pickling import StoredFields, public_in
+from .._base.pickling import StoredFields
 from .._base.types import Floats
 from .._network.network import Network
 from .initial import Fixed, Start, node_mask
@@ -18,7 +18,6 @@ from .process import Process, rates_of
 _Curve = TypeVar("_Curve")
 
 
-@public_in("voterlib.simulate")
 @dataclass(frozen=True, eq=False, repr=False)
 class Trajectory(StoredFields, Generic[_Curve]):
     """Densities of state 1 against time. Every array has one entry for each of `times`.
@@ -92,7 +91,7 @@ class Recorder:
         self._degrees, self._moments = _numbers("degrees", degrees), _numbers("moments", moments)
         rows = [
             np.ones(len(network)),
-            rates.influence,
+            rates.reproductive_values,
             *(_members(network, name, nodes) for name, nodes in self._groups.items()),
             *(_degree_class(network, k) for k in self._degrees),
             *(_degree_powers(rates.links.out_strengths, m) for m in self._moments),
@@ -113,11 +112,11 @@ class Recorder:
         more than its largest weight over pi times as far.
         """
         rates, (up, down, _) = self._rates, self._rates.selection
-        pi, copying = rates.influence, rates.copying
-        flipping = max(up, down) * copying + sum(rates.forcing.noise)
-        scatter = np.sqrt(pi @ pi + pi**2 @ flipping * times)
-        scatter *= np.exp(abs(up - down) * copying.max() * times)
-        reach = np.outer([np.nanmax(weights / pi) for weights in self._weights], scatter)
+        pi, copying = rates.reproductive_values, rates.copying
+        flipping = max(up, down) * copying + sum(rates.noise)
+        deviation = np.sqrt(pi @ pi + pi**2 @ flipping * times)
+        deviation *= np.exp(abs(up - down) * copying.max() * times)
+        reach = np.outer([np.nanmax(weights / pi) for weights in self._weights], deviation)
         return np.where((times == 0) & isinstance(start, Fixed), 0, reach).ravel()
 
     def trajectory(

@@ -1,4 +1,4 @@
-"""Drawing a random neighbour in constant time: stored or implied, weighted or not."""
+"""Drawing a random neighbour in constant time, by the alias method (Vose, 1991) if weighted."""
 
 from dataclasses import replace
 from typing import NamedTuple

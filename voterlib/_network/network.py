@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks
-from .._base.pickling import State, public_in, stamped, unstamped
+from .._base.pickling import State, stamped, unstamped
 from .._base.types import Ints
 from .._base.warnings import NetworkWarning, warn
 from . import converting, matrices
@@ -19,7 +19,6 @@ from .links import Links
 _Network = TypeVar("_Network", bound="Network")
 
 
-@public_in("voterlib")
 class Network:
     """An immutable network. Every per-node array, in or out, is in the order of `nodes`.
 
@@ -176,7 +175,7 @@ class Network:
                 NetworkWarning,
                 f"The largest component copies nodes that were dropped "
                 f"({name_nodes(self._nodes, above)}), so in the whole network its own nodes have "
-                f"no influence. {mend}",
+                f"no reproductive value. {mend}",
             )
         return assemble(type(self), *restrict(self._nodes, self._links, inside))
 

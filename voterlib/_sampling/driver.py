@@ -5,8 +5,8 @@ first unfinished one are kept. Which run that is depends on no later run, so wit
 sum would be unbiased (Wald's identity): all that is missing is its task, or its batch of lanes.
 """
 
-import itertools
 import math
+import pickle
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -18,11 +18,11 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from .._base import checks
 from .._base.clock import Clock, OutOfTime
-from .._base.progress import Progress
+from .._base.machine import slots
+from .._base.progress import progress_bar
 from .._base.types import Floats
 from .._base.warnings import EffortWarning, warn
-from .jobs import Capped, Cutter, Job, Task
-from .remote import Courier, slots
+from .jobs import Callback, Chunker, Job, run_pickled
 
 _Result = TypeVar("_Result")
 
@@ -43,46 +43,43 @@ class Driver:
                 f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
                 "For Dask, pass client.get_executor()."
             )
-        self._executor, self._progress = executor, Progress(progress, "run", self.clock)
         self._workers = slots(executor) if workers is None else checks.workers(workers)
-        self.stopped: BaseException | None = None  # why
-        self.longest_run = math.inf  # in work
-        self._stop = threading.Event()
-        self._planned = self._later = 0
-        self._finished: deque[int] = deque()  # threads append, the bar drains
-        self._job: Job | None = None
-        self._cutter = Cutter(self._workers)
-        self._courier: Courier | None = None
+        self._executor, self._bar = executor, progress_bar(progress, "run")
+        self._is_remote = not isinstance(executor, futures.ThreadPoolExecutor | None)
         self._threads = futures.ThreadPoolExecutor(self._workers)  # they start on first use
-        self._kept: object = None
-        self._extent = ""
+        self.stopped: BaseException | None = None  # why
+        self.longest_run, self._planned = math.inf, 0  # in work, and in runs
+        self._stop, self._finished = threading.Event(), deque[int]()  # what the threads share
+        self._job: Job | None = None
+        self._kept: tuple[object, str] = (None, "")
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         self._stop.set()
-        if self._courier:
-            self._courier.close()
         self._threads.shutdown(wait=False, cancel_futures=True)
-        self._progress.close()
-        if isinstance(self.stopped, OutOfTime) and error is None:
-            warn(
-                EffortWarning,
-                f"Stopped at time_limit={self.clock.limit:g}, {self._extent}. Raise the limit to "
-                "go further.",
-            )
-        elif self.stopped is not None and not isinstance(self.stopped, OutOfTime):
-            self._attach_result(self.stopped)
-            raise self.stopped from None
-        elif isinstance(error, KeyboardInterrupt):
-            self._attach_result(error)
+        self._bar.close()
+        (result, extent), limit = self._kept, self.clock.limit
+        cause: Any = self.stopped
+        if isinstance(cause, OutOfTime) and error is None:
+            message = f"Stopped at time_limit={limit:g}, {extent}. Raise the limit to go further."
+            warn(EffortWarning, message)
         elif isinstance(error, OutOfTime):
             self.give_up("the engine's tables were not yet built")
+        elif (cause and not isinstance(cause, OutOfTime)) or isinstance(error, KeyboardInterrupt):
+            cause = error if isinstance(cause, OutOfTime | None) else cause
+            cause.partial = result
+            if result is not None:
+                cause.add_note(
+                    f"Stopped {extent}. The result so far is this exception's `partial`; at a "
+                    "prompt or in a notebook, `sys.last_value.partial`."
+                )
+            raise cause from None
 
     def keep(self, result: _Result, extent: str) -> _Result:
         """Note the result so far, and how far it goes, as in "after 12 runs"."""
-        self._kept, self._extent = result, extent
+        self._kept = result, extent
         return result
 
     def give_up(self, what: str = "no run had finished") -> NoReturn:
@@ -93,25 +90,24 @@ class Driver:
         )
 
     def collect(
-        self, job: Job, first: int, count: int, *, batch: int = 1, later: int = 0
+        self, job: Job, runs: range, batch: int = 1, later: int = 0, longest_run: float = math.inf
     ) -> Floats:
-        """The rows of runs first, first + 1, ..., in order: fewer than `count` after a stop.
+        """The rows of these runs, in order: only the first few after a stop.
 
         They are shared out in whole multiples of `batch`. The bar expects `later` more after them.
         """
-        self._planned, self._later = self._planned + count, later
-        tasks: list[Task] = []
+        self._planned += len(runs)
+        self._bar.total, tasks, rows = self._planned + later, dict[int, Floats](), []
         try:
-            if self.stopped:
-                raise self.stopped
-            capped = Capped(job, self.longest_run)
-            if job is not self._job:
-                self._take_up(job, capped)
-            self._work_through(capped, first, first + count, batch, tasks)
+            if not self.stopped:
+                self._work_through(job, runs, batch, min(longest_run, self.longest_run), tasks)
         except BaseException as cause:
             self.stopped = cause
             self._stop.set()
-        rows: list[Any] = [*itertools.takewhile(lambda x: x is not None, (t.rows for t in tasks))]
+        first = runs.start
+        while first in tasks:
+            rows.append(tasks[first])
+            first += len(tasks[first])
         return np.concatenate(rows or [np.empty((0, 1))])
 
     def prepare(self, build: Callable[[], _Result], *, compiles: bool = False) -> _Result:
@@ -129,72 +125,59 @@ class Driver:
             self.clock.check()
         return future.result()
 
-    def pulse(self, finished: int) -> None:
-        """Report from the calling thread: draw the bar, and look at the clock."""
-        drained = sum(self._finished.popleft() for _ in range(len(self._finished)))
-        self._progress.advance(finished + drained, self._planned + self._later or None)
+    def report(self, finished: int) -> None:
+        """From the calling thread: draw the bar, and look at the clock."""
+        self._bar.update(finished + sum(self._finished.popleft() for _ in self._finished.copy()))
         self.clock.check()
 
     def _record(self, finished: int) -> None:
+        """`report`, from any other thread."""
         if self._stop.is_set():
             raise futures.CancelledError
         self._finished.append(finished)
 
-    def _attach_result(self, error: Any) -> None:
-        error.partial = self._kept
-        if self._kept is not None:
-            error.add_note(
-                f"Stopped {self._extent}. The result so far is this exception's `partial`; at a "
-                "prompt or in a notebook, `sys.last_value.partial`."
-            )
-
-    def _take_up(self, job: Job, capped: Job) -> None:
-        self._job, self._cutter = job, Cutter(self._workers)
-        if self._courier:
-            self._courier.close()
-        if self._executor is not None:
-            self._courier = Courier(self._executor, capped, self._workers, self.clock)
-        else:  # compile and build tables once, before threads race to
-            self.prepare(lambda: job.run(0, 0, self._record), compiles=True)
-
-    def _work_through(self, job: Job, first: int, end: int, batch: int, tasks: list[Task]) -> None:
-        running: dict[futures.Future[Any], Task] = {}
+    def _work_through(
+        self, job: Job, runs: range, batch: int, longest: float, tasks: dict[int, Floats]
+    ) -> None:
+        """Put the rows of each task that finishes into `tasks`, under the number of its first."""
+        if job is not self._job:
+            self._job, self._chunker = job, Chunker(self._workers)
+            # Protocol 5 keeps arrays read-only, or numba would compile again.
+            self._pickled = pickle.dumps(job, 5) if self._is_remote else b""
+            if not self._is_remote:  # compile and build tables once, before threads race to
+                self.prepare(lambda: job.run(0, 0, Callback(self._record, longest)), compiles=True)
+        running: dict[futures.Future[Any], int] = {}
         try:
-            while first < end or running:
-                self.pulse(0)
-                while first < end and len(running) < self._workers:
-                    task = Task(first, self._cutter.size(end - first, batch))
-                    tasks.append(task)
-                    first += task.count
-                    if self._courier:
-                        running[self._courier.send(task)] = task
-                    elif self._workers == 1 or (first == end and not running):
-                        self._finish(task, job.run(task.first, task.count, self.pulse))
-                    else:
-                        future = self._threads.submit(job.run, task.first, task.count, self._record)
-                        running[future] = task
-                self._gather(running)
+            while runs or running:
+                self.report(0)
+                while runs and len(running) < self._workers:
+                    count = self._chunker.size(len(runs), batch)
+                    first, runs = runs.start, runs[count:]
+                    is_alone = self._workers == 1 or not (runs or running)
+                    running[self._start(job, first, count, longest, is_alone)] = first
+                futures.wait(running, 0.05, futures.FIRST_COMPLETED)
+                # Ask each: `wait` never reports a future that a shutdown has cancelled.
+                for future in [future for future in running if future.done()]:
+                    if future.cancelled():
+                        raise RuntimeError("The executor was shut down. Keep it open for the call.")
+                    if (rows := future.result()) is None:
+                        raise OutOfTime
+                    tasks[running.pop(future)] = rows
+                    self._chunker.runs += len(rows)
+                    self._chunker.work += rows[:, -1].sum()
+                    self._finished.append(len(rows) * self._is_remote)
         finally:
             for future in running:
                 future.cancel()
 
-    def _gather(self, running: "dict[futures.Future[Any], Task]") -> None:
-        futures.wait(running, 0.05, futures.FIRST_COMPLETED)
-        # Ask each: `wait` never reports a future that a shutdown has cancelled.
-        for future in [future for future in running if future.done()]:
-            if future.cancelled():
-                raise RuntimeError(
-                    "The executor cancelled a task, as it does when it is shut down. Keep it open "
-                    "until the call returns."
-                )
-            task, rows = running.pop(future), future.result()
-            if rows is not None:
-                self._finish(task, rows)
-                self._finished.append(len(rows) if self._courier else 0)
-            elif self._courier:
-                self.clock.check()
-                running[self._courier.send(task, missed=True)] = task
-
-    def _finish(self, task: Task, rows: Floats) -> None:
-        task.rows = rows
-        self._cutter.learn(rows)
+    def _start(self, job: Job, first: int, count: int, longest: float, is_alone: bool) -> Any:
+        """The future of one task. One that `is_alone` is run at once, in the calling thread."""
+        pool, seconds = self._executor or self._threads, self.clock.limit - self.clock.elapsed
+        if self._is_remote:
+            task = self._pickled, first, count, longest, max(seconds, 1e-9)
+            return pool.submit(run_pickled, *task)
+        if self._executor or not is_alone:
+            return pool.submit(job.run, first, count, Callback(self._record, longest))
+        done = futures.Future[Floats]()
+        done.set_result(job.run(first, count, Callback(self.report, longest)))
+        return done

@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar, cast
 import numpy as np
 
 from .._base import checks
-from .._base.pickling import StoredFields, public_in
+from .._base.pickling import StoredFields
 from .._base.types import Floats
 
 _Value = TypeVar("_Value", float, Floats)
@@ -17,7 +17,6 @@ _Value = TypeVar("_Value", float, Floats)
 Kind: TypeAlias = Literal["wins", "share", "time"]
 
 
-@public_in("voterlib")
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(StoredFields, Generic[_Value]):
     """The mean of many runs. It prints as ``194.0 ± 2.1``.

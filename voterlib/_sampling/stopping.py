@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ LONGEST_RUN = 3e9  # on a small network
 _ROUND_VALUES = 2**22  # results held in memory at once
 
 
-@dataclass(frozen=True)
-class Goal:
+class Goal(NamedTuple):
     """Either a number of runs, or a relative standard error to reach."""
 
     runs: int | None
@@ -59,17 +58,18 @@ def after_runs(count: int) -> str:
 
 @dataclass
 class Sample:
-    """The average of ``select(rows)`` over runs, `width` values a run, on its way to a goal.
+    """The average over runs of some `columns` of their rows, on its way to a goal.
 
     A target error is trusted only once `least` runs count: a small sample can look steady by luck.
     """
 
     driver: Driver
     goal: Goal
-    select: Callable[[Floats], Floats]
     tally: Tally
     least: int
-    width: int = 1
+    columns: int | slice = 0
+    only: tuple[int, int] | None = None  # a column, and its value in the runs that count
+    width: int = 1  # of a row, roughly
     restate: Callable[[Estimate[Any]], object] = lambda estimate: estimate  # for a stop to hand on
     done: int = 0
     work: float = 0.0
@@ -103,11 +103,12 @@ class Sample:
     def extend(self, job: Job, count: int, batch: int = 1) -> Floats:
         """Make `count` more runs, of which each `batch` in a row are correlated."""
         later = max(self.wanted - self.done - count, 0)
-        rows = self.driver.collect(job, self.done, count, batch=batch, later=later)
+        rows = self.driver.collect(job, range(self.done, self.done + count), batch, later)
         if not (count := len(rows)):
             return rows
         for part in [rows] if batch == 1 else np.split(rows, range(batch, count, batch)):
-            self.tally.add(self.select(part))
+            counted = part[:, self.only[0]] == self.only[1] if self.only else slice(None)
+            self.tally.add(part[counted, self.columns])
         self.done, self.work = self.done + count, self.work + rows[:, -1].sum()
         if self.done >= self.wanted and self.goal.runs is None:
             self.wanted = self._next_look()
@@ -141,9 +142,7 @@ class Sample:
         value, error = (x if x.ndim else float(x) for x in (tally.mean, tally.stderr))
         if driver.stopped and tally.batches and value:  # a few batches may agree by luck
             error = max(error, tally.relative_error() * value)
-        details: dict[str, Any] = dict(
-            _samples=tally.count, _kind=tally.kind, _batches=tally.batches
-        )
+        details: Any = dict(_samples=tally.count, _kind=tally.kind, _batches=tally.batches)
         estimate = Estimate(value, error, self.done, driver.seed, **details)
         unknown = "" if np.isfinite(error).all() else ", too few to bound the error"
         driver.keep(self.restate(estimate), after_runs(self.done) + unknown)

@@ -20,9 +20,14 @@ from .estimate import Kind
 
 
 class Tally:
-    """For independent runs: a running mean and sum of squared deviations."""
+    """For independent runs: a running mean and sum of squared deviations (Chan's update).
 
-    def __init__(self, kind: Kind, reach: Callable[["Tally"], Any] = lambda _: 0.0) -> None:
+    Without a `reach`, a time may be as long as `longest`, and in any case half as long again.
+    """
+
+    longest = 0.0
+
+    def __init__(self, kind: Kind, reach: Callable[["Tally"], Any] | None = None) -> None:
         self.kind, self.reach, self.count = kind, reach, 0
         self.total: Any = np.float64(0)
         self.squares: Any = np.float64(0)
@@ -52,11 +57,12 @@ class Tally:
 
     @property
     def stderr(self) -> Any:
-        reach, count = self.reach(self), max(self.count, 1)
+        usual = max(self.longest - self.mean, self.mean / 2) if self.kind == "time" else 0.0
+        reach, count = self.reach(self) if self.reach else usual, max(self.count, 1)
         skew = 1.5 * np.maximum(reach - 2 * self.mean, 0)
-        return np.maximum(self._scatter() + skew / count, 2 * reach / count)
+        return np.maximum(self._sample_error() + skew / count, 2 * reach / count)
 
-    def _scatter(self) -> Any:
+    def _sample_error(self) -> Any:
         if self.count < 2:
             return np.full_like(self.total, math.inf)
         error = self.unit * np.sqrt(self.squares / (self.count - 1) / self.count)
@@ -70,7 +76,7 @@ class Tally:
 
 
 class BatchTally(Tally):
-    """For runs that are correlated within a batch: each call of `add` is one batch.
+    """The method of batch means, for correlated runs: each call of `add` is one batch.
 
     It takes over from a tally of independent runs, which become the first batch.
     """
@@ -88,7 +94,7 @@ class BatchTally(Tally):
         """Unequal batches are worth fewer equal ones (Satterthwaite)."""
         return self.count**2 / sum(count**2 for count, _ in self._sums)
 
-    def _scatter(self) -> Any:
+    def _sample_error(self) -> Any:
         if self.batches <= 1:
             return np.float64(math.inf)
         mean = float(self.mean)
@@ -98,8 +104,8 @@ class BatchTally(Tally):
     @property
     def inflation(self) -> float:
         """The variance of the mean, over what it would be for independent runs."""
-        return float(self._scatter() / super()._scatter()) ** 2
+        return float(self._sample_error() / super()._sample_error()) ** 2
 
     def relative_error(self) -> float:
         # Batches that agree better than independent runs would are lucky, and no reason to stop.
-        return float(max(self.stderr, super()._scatter()) / self.mean)
+        return float(max(self.stderr, super()._sample_error()) / self.mean)

@@ -11,18 +11,22 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from .._base.random import root_key
 from .._base.types import Floats, Seed
-from .._model.endings import forced_winner, mean_share, plain_chance, settled
-from .._model.initial import Fixed, Initial
+from .._model.absorbing import favoured_winner, mean_share, plain_chance, settled
+from .._model.initial import Fixed, Initial, Start
 from .._model.process import Process, rates_and_start, rates_of
 from .._model.questions import missing_question
+from .._model.rates import Rates
 from .._model.root import root_of
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
-from .._sampling.stopping import certain, check_goal
-from ._burn_in import stationary_share
-from ._coalescing import time_apart
+from .._sampling.stopping import Goal, Sample, cap_runs, certain, check_goal
+from .._sampling.tally import Tally
+from ._branching import UNTIL_COALESCED, WalkerRuns
+from ._burn_in import LEAST_RUNS, stationary_share
 from ._meeting import sampled_size
+from ._walkers import build_readout
 
 __all__ = [
     "coalescence_time",
@@ -63,7 +67,7 @@ def consensus_time(
     """
     rates, start = rates_and_start(process, initial)
     is_over = settled(rates, start)
-    if rates.fitness != 1 or given is not None or clock != "time" or any(rates.forcing.noise):
+    if rates.fitness != 1 or given is not None or clock != "time" or any(rates.noise):
         raise ValueError(
             "The dual gives the consensus time only for fitness 1, over both outcomes and in the "
             "paper's time. For selection, noise, given= or clock=, use "
@@ -71,7 +75,7 @@ def consensus_time(
         )
     goal = check_goal(runs, rtol)
     with Driver(seed, workers, executor, progress, time_limit) as driver:
-        return certain(0.0, driver) if is_over else time_apart(rates, start, goal, driver)
+        return certain(0.0, driver) if is_over else _time_apart(rates, start, goal, driver)
 
 
 def coalescence_time(
@@ -96,13 +100,13 @@ def coalescence_time(
     8
     """
     rates, goal = rates_of(process), check_goal(runs, rtol)
-    if rates.fitness != 1 or rates.forcing:
+    if rates.fitness != 1 or rates.noise_or_zealots:
         raise ValueError(
-            "The coalescence time needs fitness 1, no noise and no zealots. Build such a Process, "
-            "or ask voterlib.simulate.consensus_time or voterlib.simulate.stationary of this one."
+            "The coalescence time needs fitness 1, no noise and no zealots. With any of those, use "
+            "voterlib.simulate.consensus_time or voterlib.simulate.stationary."
         )
     with Driver(seed, workers, executor, progress, time_limit) as driver:
-        return time_apart(rates, None, goal, driver)
+        return _time_apart(rates, None, goal, driver)
 
 
 def fixation_probability(
@@ -164,10 +168,8 @@ def fixation_by_node(
     """
     rates, goal = rates_of(process), check_goal(runs, rtol)
     with Driver(seed, workers, executor, progress, time_limit) as driver:
-        if (winner := forced_winner(rates)) is not None:
-            return Estimate(
-                np.full(rates.size, float(winner)), np.zeros(rates.size), 0, driver.seed
-            )
+        if (winner := favoured_winner(rates)) is not None:
+            return Estimate(np.zeros(rates.size) + winner, np.zeros(rates.size), 0, driver.seed)
         return stationary_share(driver.prepare(lambda: root_of(rates)), None, goal, driver)
 
 
@@ -221,6 +223,16 @@ def selection_size(
     rates, goal = rates_of(process), check_goal(runs, rtol)
     with Driver(seed, workers, executor, progress, time_limit) as driver:
         return sampled_size(rates, goal, driver, selection=True)
+
+
+def _time_apart(rates: Rates, start: Start | None, goal: Goal, driver: Driver) -> Estimate[float]:
+    """How long walkers sit on both states or, with zealots, on the one that must lose."""
+    needs = (0, 1) if (winner := favoured_winner(rates)) is None else (1 - winner,)
+    readout = build_readout(rates, start, needs)
+    cap_runs(driver, rates.size, goal)
+    # Every run starts a walker in every slow region, so an unseen run is no longer than the others.
+    sample = Sample(driver, goal, Tally("time"), LEAST_RUNS)
+    return sample.finish(WalkerRuns(rates, readout, UNTIL_COALESCED, root_key(driver.seed, 1)))
 
 
 def __getattr__(name: str) -> object:

@@ -1,5 +1,11 @@
-"""Fixation: where branching, coalescing walkers spend their time in the stationary state.
+"""The general loop of the dual: coalescing walkers (Holley and Liggett, 1975) that may branch.
 
+For a consensus time, a run measures how long walkers from every node sit on both initial states.
+A zealot takes in any walker that reaches it. The last few walkers give nearly all of the variance
+for a small part of the cost, so each run repeats their coalescence several times, and averages.
+
+For fixation, it measures where the walkers spend their time in the stationary state, which it
+reaches by a monotone coupling (compare Propp and Wilson, 1996).
 A chain forgets its start in two phases of fixed length, and proves that it has.
 
 1. Merge. Walkers from every node coalesce, without branching. If one is left at the end, it is
@@ -11,39 +17,29 @@ A chain forgets its start in two phases of fixed length, and proves that it has.
 
 Then it measures for a fixed time. Time is in units of the faster of `up` and `down`.
 
-A contest is won by the fittest of G random neighbours, where G is geometric with mean 1 / `pace`.
-So there a walker always leaves its node, and lands on all G of them.
+Under death-birth a vacancy goes to the fittest of G random neighbours, where G is geometric with
+the mean max(r, 1 / r). So there a walker always leaves its node, and lands on all G of them.
 """
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .._base.jit import frozen, inline, kernel
+from .._base.jit import inline, kernel
 from .._base.random import exponential, next_word, open_stream, uniform
 from .._base.types import Floats
-from .._model.initial import Density, Fixed, Start
 from .._model.rates import Rates
 from .._network.neighbours import entry, entry_count, neighbour
-from .._sampling.jobs import SLICE, Pulse, run_in_slices
-from ._walkers import (
-    STEP_COST,
-    Crowd,
-    Readout,
-    Walk,
-    add,
-    build_walk,
-    fill,
-    move,
-    new_crowd,
-    propose,
-    total_rate,
-    worth,
-)
+from .._sampling.jobs import SLICE, Callback, run_in_slices
+from . import _walkers
+from ._uniform_rate import has_uniform_rate, new_pool, run_uniform_slice
+from ._walkers import STEP_COST, Readout, Walk, WalkerState, add, build_walk, fill
 
 _MERGE, _SPREAD, _MEASURE = 1, 2, 3
+_LAST_WALKERS, _REPLICAS = 4, 8
 _UNTAGGED, _TAGGED = 1, 2
 PILOT_STEPS = 2000
 
@@ -61,94 +57,84 @@ class Schedule(NamedTuple):
     pilot_limit: float = 0.0  # if set, a phase ends at its proof, or after this many steps
 
 
+UNTIL_COALESCED = Schedule(0.0, 0.0, math.inf)
+
+
 class _Bias(NamedTuple):
-    pace: float  # the chance that a walker which jumps leaves no copy behind
+    acceptance: float  # the chance that a walker which jumps leaves no copy behind
     extra: float  # the mean number of further neighbours that it lands on
 
 
 @dataclass(frozen=True)
-class BranchingRuns:
-    """The job of running chains. A row begins with one share of time, or one for each node."""
+class WalkerRuns:
+    """The job of running walkers. A row begins with `width` times, or shares of the measurement."""
 
     rates: Rates
-    start: Start | None  # None for one mutant at each node in turn
+    readout: Readout
     schedule: Schedule
     key: np.uint64
+    width: int = 1  # or the number of nodes, for one mutant at each in turn
 
-    def run(self, first: int, count: int, pulse: Pulse) -> Floats:
+    def run(self, first: int, count: int, callback: Callback) -> Floats:
         """See `Job`."""
-        walk, pace = self.rates.once(build_walk), self.rates.pace
-        bias = _Bias(1.0, 1 / pace - 1) if self.rates.selection.contest else _Bias(pace, 0.0)
-        readout, crowd = _victory(self.start, walk.size, self.rates.fitness < 1), new_crowd(walk)
-        width = walk.size if self.start is None else 1
-        rows = np.zeros((count, width + _TAIL))
-        run_in_slices(
-            lambda: _run_slice(walk, readout, crowd, self.schedule, bias, self.key, first, rows),
-            count,
-            pulse,
-        )
-        rows[:, :width] = np.clip(rows[:, :width] / rows[:, [MEASURE_TIME]], 0, 1)
+        walk, width = self.rates.once(build_walk), self.width
+        chance = 1.0 if self.schedule == UNTIL_COALESCED else self.rates.acceptance
+        bias = _Bias(1.0, 1 / chance - 1) if self.rates.rule.death_birth else _Bias(chance, 0.0)
+        state, rows = _walkers.new_state(walk), np.zeros((count, width + _TAIL))
+        state.occupied[self.rates.zealots.nodes] = 1
+        loop = partial(_run_slice, walk, self.readout, state, self.schedule, bias)
+        if self.schedule == UNTIL_COALESCED and has_uniform_rate(walk):
+            loop = partial(run_uniform_slice, walk, self.readout, state, new_pool(walk))
+        run_in_slices(partial(loop, self.key, first, rows), count, callback)
+        if self.schedule != UNTIL_COALESCED:
+            rows[:, :width] = np.clip(rows[:, :width] / rows[:, [MEASURE_TIME]], 0, 1)
         return rows
-
-
-def _victory(start: Start | None, size: int, weaker: bool) -> Readout:
-    """The chance that some walker sits on a 1 or, if 1 is the `weaker` state, that all do."""
-    m, ones = np.arange(size + 1), start.ones if isinstance(start, Fixed) else np.empty(0)
-    if isinstance(start, Density):
-        by_count = start.rho**m if weaker else -np.expm1(m * np.log1p(-start.rho))
-    elif start is None or isinstance(start, Fixed):
-        by_count = np.ones(size + 1)
-    else:
-        by_count = ((m == 1) if weaker else m) / size
-    fixed = isinstance(start, Fixed)
-    all_on_ones = weaker and (fixed or start is None)
-    return Readout(frozen(ones, np.uint8), frozen(by_count, np.float64), fixed, False, all_on_ones)
 
 
 @inline
 def _jump(
-    walk: Walk, readout: Readout, crowd: Crowd, total: float, bias: _Bias, row: Floats
+    walk: Walk, readout: Readout, state: WalkerState, total: float, bias: _Bias, row: Floats
 ) -> int:
     """Make one proposal, and return its cost. Unless `row` is empty, keep occupied times in it."""
-    run = crowd.status[0]
-    bucket, slot, other = propose(walk, crowd, total)
+    run = state.status[0]
+    bucket, slot, other = _walkers.propose(walk, state, total)
     if other < 0:
         return 1
-    node = crowd.places[slot]
-    tag, met = crowd.occupied[node], crowd.occupied[other]
-    if bias.pace == 1 or uniform(crowd.stream) < bias.pace:
-        move(walk, readout, crowd, bucket, slot, other)
+    node = state.places[slot]
+    tag, met = state.occupied[node], state.occupied[other]
+    if bias.acceptance == 1 or uniform(state.stream) < bias.acceptance:
+        _walkers.move(walk, readout, state, bucket, slot, other)
         run["untagged"] -= tag == _UNTAGGED
         if len(row):
             row[node] += run["now"]
     elif met == 0:
-        add(walk, readout, crowd, other, tag)
-    _note_arrival(crowd, other, tag, met, row)
-    return 1 + _scatter(walk, readout, crowd, node, tag, bias.extra, row) if bias.extra else 1
+        add(walk, readout, state, other, tag)
+    _note_arrival(state, other, tag, met, row)
+    return 1 + _land_on_more(walk, readout, state, node, tag, bias.extra, row) if bias.extra else 1
 
 
 @inline
-def _note_arrival(crowd: Crowd, node: int, tag: int, met: int, row: Floats) -> None:
-    run = crowd.status[0]
+def _note_arrival(state: WalkerState, node: int, tag: int, met: int, row: Floats) -> None:
+    run = state.status[0]
     if met == 0:
         run["untagged"] += tag == _UNTAGGED
         if len(row):
             row[node] -= run["now"]
     elif tag > met:
-        crowd.occupied[node] = tag
+        state.occupied[node] = tag
         run["untagged"] -= 1
 
 
 @inline
-def _scatter(
-    walk: Walk, readout: Readout, crowd: Crowd, node: int, tag: int, extra: float, row: Floats
+def _land_on_more(
+    walk: Walk, readout: Readout, state: WalkerState, node: int, tag: int, extra: float, row: Floats
 ) -> int:
     """Land on G - 1 more neighbours, and return the cost.
 
     That number is Poisson, with an exponential mean. Where the mean exceeds the degree, it is
     cheaper to ask of each neighbour whether it is hit.
     """
-    table, stream, here = walk.neighbours, crowd.stream, np.uint64(node)
+    table, stream, here = walk.neighbours, state.stream, np.uint64(node)
     count, left, draws = entry_count(table, here), extra * exponential(stream), 0
     each = left / count
     while draws < count if each > 1 else (left := left - exponential(stream)) > 0:
@@ -159,48 +145,62 @@ def _scatter(
             other, hit = neighbour(table, here, next_word(stream)), True
         draws += 1
         if hit:
-            place, met = int(np.int64(other)), crowd.occupied[other]
+            place, met = int(np.int64(other)), state.occupied[other]
             if met == 0:
-                add(walk, readout, crowd, place, tag)
-            _note_arrival(crowd, place, tag, met, row)
+                add(walk, readout, state, place, tag)
+            _note_arrival(state, place, tag, met, row)
     return draws
 
 
 @inline
-def _proved(crowd: Crowd) -> bool:
-    run = crowd.status[0]
+def _proved(state: WalkerState) -> bool:
+    run = state.status[0]
     return bool(run["walkers"] == 1 if run["phase"] == _MERGE else run["untagged"] == 0)
 
 
 @inline
-def _end_phase(walk: Walk, readout: Readout, crowd: Crowd, bias: _Bias, row: Floats) -> None:
-    run = crowd.status[0]
+def _end_phase(walk: Walk, readout: Readout, state: WalkerState, bias: _Bias, row: Floats) -> None:
+    run = state.status[0]
     row[MERGE_TIME + run["phase"] - _MERGE] = run["now"]
     if run["phase"] == _MEASURE:
         if len(row) > 1 + _TAIL and not readout.forbids_zero:
             for node in range(walk.size):
-                row[node] += run["now"] * (crowd.occupied[node] > 0)
+                row[node] += run["now"] * (state.occupied[node] > 0)
         row[WORK] = (run["steps"] + walk.size) * STEP_COST
         run["phase"] = 0
         run["finished"] += 1
         return
-    proved = _proved(crowd)
+    proved = _proved(state)
     if not proved:
         row[UNSETTLED] = 1
-    if run["phase"] == _MERGE and (bias.pace < 1 or bias.extra > 0):
+    if run["phase"] == _MERGE and (bias.acceptance < 1 or bias.extra > 0):
         survivor = run["sum_of_places"] if proved else 0
-        fill(walk, readout, crowd)
-        crowd.occupied[survivor], run["untagged"], run["phase"] = _TAGGED, walk.size - 1, _SPREAD
+        fill(walk, readout, state)
+        state.occupied[survivor], run["untagged"], run["phase"] = _TAGGED, walk.size - 1, _SPREAD
     else:
         run["phase"] = _MEASURE
     run["now"], run["phase_began"] = 0.0, run["steps"]
+
+
+@inline
+def _repeat_last_walkers(walk: Walk, readout: Readout, state: WalkerState) -> None:
+    """Put them back where they stood when they first were the last few."""
+    run, saved = state.status[0], 0
+    for bucket in range(0 if run["repeats"] else len(walk.bounds)):
+        for rank in range(state.counts[bucket]):
+            state.saved[saved] = state.places[walk.starts[bucket] + rank]
+            saved += 1
+    _walkers.clear(walk, readout, state)
+    for node in state.saved[: min(_LAST_WALKERS, walk.size - walk.zealots)]:
+        add(walk, readout, state, node, _UNTAGGED)
+    run["repeats"] += 1
 
 
 @kernel
 def _run_slice(
     walk: Walk,
     readout: Readout,
-    crowd: Crowd,
+    state: WalkerState,
     schedule: Schedule,
     bias: _Bias,
     key: np.uint64,
@@ -208,43 +208,42 @@ def _run_slice(
     rows: Floats,
 ) -> int:
     """Work on `rows` for one slice, and return how many are complete."""
-    run, spent = crowd.status[0], 0
-    by_node = rows.shape[1] > 1 + _TAIL
+    run, spent = state.status[0], 0
+    by_node, coalescing = rows.shape[1] > 1 + _TAIL, schedule == UNTIL_COALESCED
     while run["finished"] < len(rows) and spent < SLICE // STEP_COST:
         row = rows[run["finished"]]
         if run["phase"] == 0:
-            open_stream(crowd.stream, key, first + run["finished"])
-            fill(walk, readout, crowd)
-            run["phase"], run["now"], run["steps"], run["phase_began"] = _MERGE, 0.0, 0, 0
+            open_stream(state.stream, key, first + run["finished"])
+            fill(walk, readout, state)
+            run["phase"] = _MEASURE if coalescing else _MERGE
+            run["now"], run["steps"], run["phase_began"], run["repeats"] = 0.0, 0, 0, 0
             spent += walk.size
-        phase = run["phase"]
+        phase, ended = run["phase"], False
         measuring, length = phase == _MEASURE, schedule[phase - _MERGE]
         occupancy = row[: walk.size * (measuring and by_node and not readout.forbids_zero)]
         in_force = _Bias(1.0, 0.0) if phase == _MERGE else bias
-        while spent < SLICE // STEP_COST:
-            total = total_rate(walk, crowd)
-            wait = min(exponential(crowd.stream) / total, length - run["now"])
+        least = int(walk.zealots == 0) if run["repeats"] else _LAST_WALKERS * coalescing
+        share = 1 / _REPLICAS if run["repeats"] else 1.0
+        while not ended and run["walkers"] > least and spent < SLICE // STEP_COST:
+            total = _walkers.total_rate(walk, state)
+            # Where no phase has a fixed length, the mean wait serves, and scatters less.
+            wait = (1.0 if coalescing else exponential(state.stream)) / total
+            wait = min(wait, length - run["now"])
             if measuring and not by_node:
-                row[0] += wait * worth(readout, crowd)
+                row[0] += share * wait * _walkers.worth(readout, state)
             elif measuring and readout.forbids_zero and run["walkers"] == 1:
                 row[run["sum_of_places"]] += wait
             ended = wait == length - run["now"]
             run["now"] += wait
-            if not ended:
-                cost = _jump(walk, readout, crowd, total, in_force, occupancy)
-                run["steps"] += cost
-                spent += cost - 1
-            spent += 1
+            cost = 0 if ended else _jump(walk, readout, state, total, in_force, occupancy)
+            run["steps"] += cost
+            spent += cost
             if schedule.pilot_limit:
                 limit = PILOT_STEPS if measuring else schedule.pilot_limit
                 ended = run["steps"] - run["phase_began"] >= limit
-                ended |= not measuring and _proved(crowd)
-            if ended:
-                _end_phase(walk, readout, crowd, bias, row)
-                break
+                ended |= not measuring and _proved(state)
+        if run["walkers"] <= least and run["repeats"] < _REPLICAS:
+            _repeat_last_walkers(walk, readout, state)
+        elif ended or run["walkers"] <= least:
+            _end_phase(walk, readout, state, bias, row)
     return int(run["finished"])
-
-
-def pilot_schedule(limit: float) -> Schedule:
-    """A schedule that finds out how long each proof takes."""
-    return Schedule(math.inf, math.inf, math.inf, float(limit))

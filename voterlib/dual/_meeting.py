@@ -1,4 +1,4 @@
-"""The two sizes, from walkers that are placed by the nodes' influence pi.
+"""The two sizes, from walkers that are placed by the reproductive values pi.
 
 The effective size is twice their mean meeting time. For the selection size, watch two walkers for
 ever. They part at x, for y, at the rate 2 pi_x^2 c(x, y), and then stay apart for a mean m(x, y).
@@ -27,11 +27,12 @@ from .._model.rates import Rates
 from .._model.root import root_of
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate
-from .._sampling.jobs import Pulse
+from .._sampling.jobs import Callback
 from .._sampling.stopping import Goal, Sample, cap_runs, certain
 from .._sampling.tally import Tally
-from ._coalescing import CoalescingRuns
-from ._passing import JUMP_COST, WALKERS, Game, Moves, build_moves, is_over, new_game, play
+from ._branching import UNTIL_COALESCED, WalkerRuns
+from ._non_coalescing import WALKERS, Moves, Walkers, build_moves, new_walkers, walk_slice
+from ._walkers import build_readout
 
 _LEAST_RUNS = 16
 _PAIRS = np.triu_indices(WALKERS, 1)
@@ -46,11 +47,11 @@ _Row = tuple[float, float, float]
 
 
 class _Tables(NamedTuple):
-    influence: Floats
+    pi: Floats
     forward: Moves
     reverse: Moves  # the same walk, with time reversed
-    placed: Floats  # cumulative influence
-    flow: Floats  # the rate of proposals, weighted by influence
+    placed: Floats  # cumulative pi
+    flow: Floats  # the rate of proposals, weighted by pi
     parting: Floats  # cumulative flow
     kept: dict[int, tuple[np.uint64, _Row]]  # by the run's number
 
@@ -60,23 +61,20 @@ def sampled_size(rates: Rates, goal: Goal, driver: Driver, *, selection: bool) -
     root = driver.prepare(lambda: root_of(rates))
     if (own := root.rates) is None:
         return certain(0.0, driver)
-    size, contests = own.size, selection and own.rule.contests
-    if contests and (size == 2 or (own.links.directed and own.stored.nnz == size)):
+    size, death_birth = own.size, selection and own.rule.death_birth
+    if death_birth and (size == 2 or (own.links.directed and own.stored.nnz == size)):
         return certain(0.0, driver)  # no node has two neighbours to choose between
-
-    def sizes(rows: Floats) -> Floats:
-        return rows[:, 1] if selection else rows[:, 0] / root.speed
-
     cap_runs(driver, size, goal)
-    trial = driver.collect(CoalescingRuns(own, None, root_key(driver.seed, 2)), 0, 1)
+    apart, key = build_readout(own, None, (0, 1)), root_key(driver.seed, 2)
+    trial = driver.collect(WalkerRuns(own, apart, UNTIL_COALESCED, key), range(1))
     if driver.stopped:
         driver.give_up("the slowest meeting was not yet known")
 
     tables, longest = driver.prepare(lambda: own.once(_build_tables)), trial[0, 0]
-    rate, pi = tables.parting[-1], tables.influence
-    # A couple stops at its deadline. In a contest, a rare choice may be all that there is to see.
+    rate, pi = tables.parting[-1], tables.pi
+    # A couple stops at its deadline. Under death-birth, a rare choice may be all there is to see.
     by_deadline = _HEAD * np.sum(1 / tables.forward.waits) / rate
-    selected = min(rate * longest, by_deadline + contests / (pi @ pi))
+    selected = min(rate * longest, by_deadline + death_birth / (pi @ pi))
 
     def reach(so_far: Tally) -> float:
         """What one walker or couple adds to a run, if it is as slow as any can be."""
@@ -84,8 +82,8 @@ def sampled_size(rates: Rates, goal: Goal, driver: Driver, *, selection: bool) -
         slowest = selected if selection else unseen * longest / root.speed
         return float(4 / WALKERS * max(slowest, so_far.mean))
 
-    job = MeetingRuns(own, root_key(driver.seed, 1))
-    return Sample(driver, goal, sizes, Tally("time", reach), _LEAST_RUNS).finish(job)
+    job = MeetingRuns(own, root_key(driver.seed, 1), root.speed)
+    return Sample(driver, goal, Tally("time", reach), _LEAST_RUNS, int(selection)).finish(job)
 
 
 @dataclass(frozen=True)
@@ -94,25 +92,27 @@ class MeetingRuns:
 
     rates: Rates
     key: np.uint64
+    speed: float  # of the root within its hierarchy
 
-    def run(self, first: int, count: int, pulse: Pulse) -> Floats:
+    def run(self, first: int, count: int, callback: Callback) -> Floats:
         """See `Job`. The first runs of the latest seed are kept, for the other size to use."""
-        tables, game = self.rates.once(_build_tables), new_game(self.rates.size)
-        play(tables.forward, game, False, 0)  # compile, even for no runs
+        tables, state = self.rates.once(_build_tables), new_walkers(self.rates.size)
+        walk_slice(tables.forward, state, False, 0)  # compile, even for no runs
         rows = np.zeros((count, 3))
         for number, row in enumerate(rows, first):
             key, made = tables.kept.get(number, (None, None))
             if key != self.key or made is None:
-                made = self._one(
-                    tables, game, np.random.default_rng([int(self.key), number]), pulse
-                )
+                rng = np.random.default_rng([int(self.key), number])
+                made = self._one(tables, state, rng, callback)
             if number < _KEPT_RUNS:
                 tables.kept[number] = self.key, made
             row[:] = made
-            pulse(1)
+            callback(1)
         return rows
 
-    def _one(self, tables: _Tables, game: Game, rng: np.random.Generator, pulse: Pulse) -> _Row:
+    def _one(
+        self, tables: _Tables, state: Walkers, rng: np.random.Generator, callback: Callback
+    ) -> _Row:
         def draw(cumulative: Floats, chances: Floats, count: int) -> tuple[Any, Floats]:
             """Nodes, and the weights that make up for their being drawn partly uniformly."""
             wanted, size = cumulative.searchsorted(rng.random(count) * cumulative[-1]), len(chances)
@@ -121,38 +121,38 @@ class MeetingRuns:
             return nodes, chance / ((1 - _UNIFORM) * chance + _UNIFORM / size)
 
         def finish(moves: Moves, stepping: int) -> int:
-            jumps = play(moves, game, True, stepping)
-            while not is_over(game):
-                pulse(0)
-                jumps += play(moves, game, False, stepping)
-            return jumps * JUMP_COST + _RUN_COST
+            work = _RUN_COST + walk_slice(moves, state, True, stepping)
+            while more := walk_slice(moves, state, False, stepping):
+                callback(0)
+                work += more
+            return work
 
         walkers = np.arange(WALKERS)
-        game.stream[0] = rng.integers(2**64, dtype=np.uint64)
-        game.places[:], weight = draw(tables.placed, tables.influence, WALKERS)
-        game.deadlines[:], weight = np.inf, np.outer(weight, weight)[_PAIRS]
-        game.unmet[:] = 2**WALKERS - 1 - 2**walkers
+        state.stream[0] = rng.integers(2**64, dtype=np.uint64)
+        state.places[:], weight = draw(tables.placed, tables.pi, WALKERS)
+        state.deadlines[:], weight = np.inf, np.outer(weight, weight)[_PAIRS]
+        state.unmet[:] = 2**WALKERS - 1 - 2**walkers
         work = finish(tables.reverse, stepping=0)
-        when, pi = game.when[_PAIRS], tables.influence[game.where[_PAIRS]]
-        rate, contests = tables.parting[-1], self.rates.rule.contests
-        apart = game.followed[_PAIRS] if contests else when
-        late = (1 + contests) * np.mean(weight * (apart > _HEAD / rate / pi) / pi)
+        when, pi = state.when[_PAIRS], tables.pi[state.where[_PAIRS]]
+        rate, death_birth = tables.parting[-1], self.rates.rule.death_birth
+        apart = state.followed[_PAIRS] if death_birth else when
+        late = (1 + death_birth) * np.mean(weight * (apart > _HEAD / rate / pi) / pi)
 
-        effective = 2 * np.mean(weight * when)
+        effective = 2 * np.mean(weight * when) / self.speed
         places, weight = draw(tables.parting, tables.flow, len(_COUPLES))
-        game.places[:] = places.repeat(2)
-        game.deadlines[:] = _HEAD / rate / tables.influence[game.places]
-        game.unmet[:] = 2 ** (walkers ^ 1)
-        work += finish(tables.forward, stepping=1 + contests)
-        early = np.minimum(game.when[_COUPLES, _COUPLES + 1], game.deadlines[_COUPLES])
+        state.places[:] = places.repeat(2)
+        state.deadlines[:] = _HEAD / rate / tables.pi[state.places]
+        state.unmet[:] = 2 ** (walkers ^ 1)
+        work += finish(tables.forward, stepping=1 + death_birth)
+        early = np.minimum(state.when[_COUPLES, _COUPLES + 1], state.deadlines[_COUPLES])
         return effective, late + 2 * rate * np.mean(weight * early), work
 
 
 def _build_tables(rates: Rates) -> _Tables:
-    links, influence = rates.links, rates.influence
+    links, pi = rates.links, rates.reproductive_values
     forward = reverse = build_moves(links, rates.source, rates.copier)
     if links.directed:
-        reverse = build_moves(links.reversed(), influence * rates.copier, rates.source)
+        reverse = build_moves(links.reversed(), pi * rates.copier, rates.source)
         reverse = reverse._replace(waits=forward.waits)
-    flow = influence / forward.waits
-    return _Tables(influence, forward, reverse, influence.cumsum(), flow, flow.cumsum(), {})
+    flow = pi / forward.waits
+    return _Tables(pi, forward, reverse, pi.cumsum(), flow, flow.cumsum(), {})

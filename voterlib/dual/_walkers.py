@@ -1,7 +1,8 @@
-"""Walkers that jump from x to y at rate c(x, y), at most one on a node.
+"""The state of walkers that jump from x to y at the rate c(x, y), at most one on a node.
 
-Their total rates can span orders of magnitude. So nodes are sorted into buckets whose rates
-differ by under a factor 2: draw a bucket, then a walker in it, then accept at least half the time.
+Their total rates can span orders of magnitude, so the next to jump is drawn by composition and
+rejection (Slepoy, Thompson and Plimpton, 2008). Nodes are sorted into buckets whose rates differ by
+under a factor 2: draw a bucket, then a walker in it, then accept at least half the time.
 """
 
 from typing import Any, NamedTuple
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from .._base.jit import frozen, inline
 from .._base.random import next_word, split, uniform
 from .._base.types import Bytes, Floats, Indices, Ints, Words
+from .._model.absorbing import mean_share
+from .._model.initial import Density, Fixed, Start
 from .._model.rates import Rates
 from .._network.neighbours import Neighbours, build_biased_neighbours, build_neighbours, neighbour
 
@@ -25,7 +28,7 @@ class Walk(NamedTuple):
     zealots: int  # how many. Their nodes count as occupied for good, but hold no walker
     neighbours: Neighbours
     bucket: NDArray[np.uint16]  # of each node; empty if there is one bucket
-    starts: Ints  # where each bucket's part of `Crowd.places` begins
+    starts: Ints  # where each bucket's part of `WalkerState.places` begins
     bounds: Floats  # the largest rate in each bucket
     leaves: Floats  # a node's rate over its bucket's bound; empty if that is always 1
     admits: Floats  # the chance that a jump to a node goes ahead; empty if that is always 1
@@ -47,7 +50,7 @@ STATUS = np.dtype(
 )
 
 
-class Crowd(NamedTuple):
+class WalkerState(NamedTuple):
     """One thread's memory: enough to leave a run between any two steps, and resume it."""
 
     status: NDArray[Any]
@@ -69,9 +72,30 @@ class Readout(NamedTuple):
     forbids_zero: bool
 
 
-def new_crowd(walk: Walk) -> Crowd:
+def build_readout(rates: Rates, start: Start | None, needs: tuple[int, ...]) -> Readout:
+    """The chance that some walker sits on each state in `needs` or, if none, that all are on 1s.
+
+    Without a `start`, every node is told apart from the others.
+    """
+    m, all_on_ones = np.arange(rates.size + 1), not needs
+    if isinstance(start, Fixed) or start is None:
+        ones = frozen(start.ones if start else [], np.uint8)
+        tests = (bool(start) and 1 in needs, bool(start) and 0 in needs, all_on_ones)
+        return Readout(ones, frozen(np.ones(len(m)), np.float64), *tests)
+    share = mean_share(rates, start)
+    if isinstance(start, Density):
+        some: Any = -np.expm1(np.outer([np.log(share), np.log1p(-share)], m))
+        every: Any = np.exp(np.outer([np.log1p(-share), np.log(share)], m))
+    else:
+        some, every = [np.clip(m - share, 0, 1), m * share], [1 - m * share, (m == 1) * share]
+    state = int(share <= 0.5) if len(needs) == 2 else sum(needs)  # the rarer one keeps the digits
+    by_count = every[1] if all_on_ones else some[state] - every[state] * (len(needs) == 2)
+    return Readout(frozen([], np.uint8), frozen(by_count, np.float64), False, False, False)
+
+
+def new_state(walk: Walk) -> WalkerState:
     """Allocate for `walk`. Small arrays are padded, so that no two threads share a cache line."""
-    return Crowd(
+    return WalkerState(
         np.zeros(2, STATUS),
         np.zeros(16, np.uint64),
         np.zeros(walk.size, np.uint8),
@@ -83,7 +107,7 @@ def new_crowd(walk: Walk) -> Crowd:
 
 
 def build_walk(rates: Rates) -> Walk:
-    """Build the tables for `process`."""
+    """The tables of a walker that jumps at the neutral rates."""
     links = rates.links
     if rates.rule.degree_power < 0:
         neighbours, totals, admits = build_biased_neighbours(links, rates.source)
@@ -97,7 +121,7 @@ def build_walk(rates: Rates) -> Walk:
     leaves = totals / np.where(totals > 0, bounds[bucket], 1)
     return Walk(
         rates.size,
-        len(rates.forcing.zealots),
+        len(rates.zealots),
         neighbours,
         frozen(bucket if len(sizes) > 1 else [], np.uint16),
         frozen(np.cumsum(sizes) - sizes, np.int64),
@@ -108,21 +132,21 @@ def build_walk(rates: Rates) -> Walk:
 
 
 @inline
-def worth(readout: Readout, crowd: Crowd) -> float:
+def worth(readout: Readout, state: WalkerState) -> float:
     """Apply `readout` to the walkers as they stand."""
-    run = crowd.status[0]
+    run = state.status[0]
     on_one, on_zero = run["on_ones"] > 0, run["on_ones"] < run["walkers"]
     fails = (readout.needs_one > on_one) | (readout.needs_zero > on_zero)
     return 0.0 if fails | (readout.forbids_zero & on_zero) else readout.by_count[run["walkers"]]
 
 
 @inline
-def add(walk: Walk, readout: Readout, crowd: Crowd, node: int, tag: int) -> None:
+def add(walk: Walk, readout: Readout, state: WalkerState, node: int, tag: int) -> None:
     """Put a walker on an empty node."""
-    run, bucket = crowd.status[0], walk.bucket[node] if len(walk.bucket) else 0
-    crowd.places[walk.starts[bucket] + crowd.counts[bucket]] = node
-    crowd.counts[bucket] += 1
-    crowd.occupied[node] = tag
+    run, bucket = state.status[0], walk.bucket[node] if len(walk.bucket) else 0
+    state.places[walk.starts[bucket] + state.counts[bucket]] = node
+    state.counts[bucket] += 1
+    state.occupied[node] = tag
     run["walkers"] += 1
     run["sum_of_places"] += node
     if len(readout.ones):
@@ -130,12 +154,12 @@ def add(walk: Walk, readout: Readout, crowd: Crowd, node: int, tag: int) -> None
 
 
 @inline
-def remove(walk: Walk, readout: Readout, crowd: Crowd, bucket: int, slot: int) -> None:
+def remove(walk: Walk, readout: Readout, state: WalkerState, bucket: int, slot: int) -> None:
     """Take away the walker in `slot` of `places`."""
-    run, node = crowd.status[0], crowd.places[slot]
-    crowd.counts[bucket] -= 1
-    crowd.places[slot] = crowd.places[walk.starts[bucket] + crowd.counts[bucket]]
-    crowd.occupied[node] = 0
+    run, node = state.status[0], state.places[slot]
+    state.counts[bucket] -= 1
+    state.places[slot] = state.places[walk.starts[bucket] + state.counts[bucket]]
+    state.occupied[node] = 0
     run["walkers"] -= 1
     run["sum_of_places"] -= node
     if len(readout.ones):
@@ -143,63 +167,65 @@ def remove(walk: Walk, readout: Readout, crowd: Crowd, bucket: int, slot: int) -
 
 
 @inline
-def move(walk: Walk, readout: Readout, crowd: Crowd, bucket: int, slot: int, other: int) -> None:
+def move(
+    walk: Walk, readout: Readout, state: WalkerState, bucket: int, slot: int, other: int
+) -> None:
     """Send the walker in `slot` to `other`, where it merges with any walker already there."""
-    run, node = crowd.status[0], crowd.places[slot]
-    tag = crowd.occupied[node]
-    if crowd.occupied[other]:
-        remove(walk, readout, crowd, bucket, slot)
+    run, node = state.status[0], state.places[slot]
+    tag = state.occupied[node]
+    if state.occupied[other]:
+        remove(walk, readout, state, bucket, slot)
     elif len(walk.bucket) and walk.bucket[other] != bucket:
-        remove(walk, readout, crowd, bucket, slot)
-        add(walk, readout, crowd, other, tag)
+        remove(walk, readout, state, bucket, slot)
+        add(walk, readout, state, other, tag)
     else:  # it keeps its slot, so the next walker's cache misses need not wait for this one's
-        crowd.places[slot], crowd.occupied[node], crowd.occupied[other] = other, 0, tag
+        state.places[slot], state.occupied[node], state.occupied[other] = other, 0, tag
         run["sum_of_places"] += other - node
         if len(readout.ones):
             run["on_ones"] += np.int64(readout.ones[other]) - np.int64(readout.ones[node])
 
 
 @inline
-def clear(walk: Walk, readout: Readout, crowd: Crowd) -> None:
+def clear(walk: Walk, readout: Readout, state: WalkerState) -> None:
     """Take away every walker."""
     for bucket in range(len(walk.bounds)):
-        while crowd.counts[bucket]:
-            remove(walk, readout, crowd, bucket, walk.starts[bucket])
+        while state.counts[bucket]:
+            remove(walk, readout, state, bucket, walk.starts[bucket])
 
 
 @inline
-def fill(walk: Walk, readout: Readout, crowd: Crowd) -> None:
+def fill(walk: Walk, readout: Readout, state: WalkerState) -> None:
     """Put a walker on every node but the zealots."""
-    clear(walk, readout, crowd)
+    clear(walk, readout, state)
     for node in range(walk.size):
-        if not crowd.occupied[node]:
-            add(walk, readout, crowd, node, 1)
+        if not state.occupied[node]:
+            add(walk, readout, state, node, 1)
 
 
 @inline
-def total_rate(walk: Walk, crowd: Crowd) -> float:
+def total_rate(walk: Walk, state: WalkerState) -> float:
     """The rate of proposals. Call it before each `propose`."""
     total = 0.0
     for bucket in range(len(walk.bounds)):
-        total += crowd.counts[bucket] * walk.bounds[bucket]
-        crowd.cumulative[bucket] = total
+        total += state.counts[bucket] * walk.bounds[bucket]
+        state.cumulative[bucket] = total
     return total
 
 
 @inline
-def propose(walk: Walk, crowd: Crowd, total: float) -> tuple[int, int, int]:
+def propose(walk: Walk, state: WalkerState, total: float) -> tuple[int, int, int]:
     """The next jump as (bucket, slot, destination). The destination is -1 if it is rejected."""
     bucket = 0
     if len(walk.bucket):
-        mark = uniform(crowd.stream) * total
+        mark = uniform(state.stream) * total
         for below in range(len(walk.bounds) - 1):
-            bucket += crowd.cumulative[below] <= mark
-    rank, word = split(next_word(crowd.stream), crowd.counts[bucket])
+            bucket += state.cumulative[below] <= mark
+    rank, word = split(next_word(state.stream), state.counts[bucket])
     slot = walk.starts[bucket] + np.int64(rank)
-    node = np.uint64(crowd.places[slot])
-    if len(walk.leaves) and uniform(crowd.stream) >= walk.leaves[node]:
+    node = np.uint64(state.places[slot])
+    if len(walk.leaves) and uniform(state.stream) >= walk.leaves[node]:
         return bucket, slot, -1
     other = int(np.int64(neighbour(walk.neighbours, node, word)))
-    if len(walk.admits) and uniform(crowd.stream) >= walk.admits[other]:
+    if len(walk.admits) and uniform(state.stream) >= walk.admits[other]:
         return bucket, slot, -1
     return bucket, slot, other

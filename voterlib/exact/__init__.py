@@ -19,7 +19,7 @@ on a bipartite graph that holds only for moderate selection; beyond, the error i
 import numpy as np
 
 from .._base.types import Floats
-from .._model.endings import forced_winner, plain_chance, require_possible, settled
+from .._model.absorbing import favoured_winner, plain_chance, require_possible, settled
 from .._model.initial import Initial
 from .._model.process import Process, rates_and_start, rates_of
 from .._model.questions import check_clock, check_given, missing_question
@@ -84,7 +84,7 @@ def fixation_by_node(process: Process) -> Floats:
     >>> vl.exact.fixation_by_node(vl.Process(nx.path_graph(3)))
     array([0.25, 0.5 , 0.25])
     """
-    if (winner := forced_winner(rates := rates_of(process))) is not None:
+    if (winner := favoured_winner(rates := rates_of(process))) is not None:
         return np.full(rates.size, float(winner))
     root = root_of(rates)
     return root.extend(chain_for(root.rates, 1).fixation_by_node() if root.rates else np.ones(1))
@@ -121,7 +121,7 @@ def consensus_time(
     if settled(rates, start):
         return 0.0
     rates, start = as_decided(rates, start, given)
-    given = None if rates.forcing else given  # the winner is certain
+    given = None if rates.noise_or_zealots else given  # the winner is certain
     return chain_for(rates, given).consensus_time(start, given, clock)
 
 
@@ -171,7 +171,7 @@ def meeting_times(
 def effective_size(
     process: Process, *, workers: int | None = None, progress: bool | None = None
 ) -> float:
-    """Twice the mean meeting time of two walkers, each placed by the nodes' influence pi.
+    """Twice the mean meeting time of two walkers, each placed by the reproductive values pi.
 
     It takes the place of N_eff: pass it to `voterlib.theory.consensus_time`. Its two options
     and its errors are as in `meeting_times`, but complete and complete bipartite graphs have no

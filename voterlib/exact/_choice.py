@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.endings import foregone_winner
-from .._model.forcing import Forcing
+from .._model.absorbing import foregone_winner
 from .._model.initial import Fixed, RandomMutant, Start
+from .._model.noise_and_zealots import Zealots
 from .._model.rates import Rates
 from .._model.root import root_of
 from ._chain import SMALLEST, Chain
@@ -26,8 +26,8 @@ def state_count(rates: Rates) -> int | None:
     """
     sides = rates.once(find_sides)
     if sides is not None:
-        return lumped_states(sides[rates.forcing.free(rates.size)])
-    free = rates.size - len(rates.forcing.zealots)
+        return lumped_states(sides[rates.zealots.free(rates.size)])
+    free = rates.size - len(rates.zealots)
     return 1 << free if free <= most_nodes(rates) else None
 
 
@@ -43,7 +43,7 @@ def chain_for(rates: Rates, winner: int | None) -> Chain:
     if rates.once(find_sides) is None:
         return rates.once(FullChain)
     against_selection = rates.fitness != 1 and winner == int(rates.fitness < 1)
-    if against_selection and winner is not None and rates.selection.contest:
+    if against_selection and winner is not None and rates.selection.death_birth:
         # There the tilt takes a second elimination, so see first whether it is needed.
         against_selection = float(rates.once(LumpedChain).chances(winner)[1:-1].min()) < SMALLEST
     return rates.once(_tilted_chain if against_selection else LumpedChain)
@@ -58,7 +58,7 @@ def as_decided(rates: Rates, start: Start, given: int | None) -> tuple[Rates, St
 
     That leaves out the states in which it has lost, which can be too slow to solve.
     """
-    if not rates.hierarchy or rates.forcing:
+    if not rates.hierarchy or rates.noise_or_zealots:
         return rates, start
     if given is not None and root_of(rates).rates is None:
         if isinstance(start, RandomMutant) and given:
@@ -70,5 +70,5 @@ def as_decided(rates: Rates, start: Start, given: int | None) -> tuple[Rates, St
 
 def _with_root_held(rates: Rates) -> list[Rates]:
     root = np.flatnonzero(rates.in_root)
-    held = (Forcing(zealots=root, states=np.full(len(root), state)) for state in (False, True))
-    return [replace(rates, forcing=forcing) for forcing in held]
+    held = (Zealots(root, np.full(len(root), state)) for state in (False, True))
+    return [replace(rates, zealots=zealots) for zealots in held]

@@ -2,7 +2,7 @@
 
 Removing a state from a Markov chain reroutes its traffic over its exits. That is Gaussian
 elimination, except that each pivot is the sum of the remaining exits instead of one minus the
-chance of coming back (the method of Grassmann, Taksar and Heyman).
+chance of coming back (the method of Grassmann, Taksar and Heyman, 1985).
 """
 
 import numpy as np

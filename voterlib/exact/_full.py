@@ -20,21 +20,17 @@ _MAX_DIRECT = 13  # up to here, it can take over in seconds when iteration fails
 
 
 def most_nodes(rates: Rates) -> int:
-    """Zealots do not count. The iteration's tables have no room for noise beside a contest."""
-    return _MAX_DIRECT if rates.selection.contest and any(rates.forcing.noise) else MAX_NODES
+    """Zealots do not count. The iteration has no tables for noise with death-birth selection."""
+    return _MAX_DIRECT if rates.selection.death_birth and any(rates.noise) else MAX_NODES
 
 
 def flip_rates(rates: Rates) -> tuple[Ints, Floats]:
     """For each state of the nodes that are not zealots: where each flip leads, and its rate."""
     copies, pulls = rates.among_free()
-    state, flips, none = (
-        np.arange(1 << len(copies))[:, None],
-        1 << np.arange(len(copies)),
-        0 * copies,
-    )
-    ones, zeros = subset_sums(none, copies.T), subset_sums(copies.T, none)
+    state, flips = np.arange(1 << len(copies))[:, None], 1 << np.arange(len(copies))
+    ones, zeros = subset_sums(0 * copies, copies.T), subset_sums(copies.T, 0 * copies)
     rise, fall = rates.selection.flips(ones + pulls[:, 0], zeros + pulls[:, 1])
-    up, down = rates.forcing.noise
+    up, down = rates.noise
     return state ^ flips, np.where(state & flips, fall + down, rise + up)
 
 
@@ -43,10 +39,10 @@ class FullChain(Chain):
 
     def __init__(self, rates: Rates) -> None:
         # A copy, or the process and its chain would keep each other alive.
-        self._rates, self._free = replace(rates), rates.forcing.free(rates.size)
+        self._rates, self._free = replace(rates), rates.zealots.free(rates.size)
         self._nodes = int(np.count_nonzero(self._free))
-        super().__init__(1 << self._nodes, rates.forcing.favoured)
-        self._root = root_of(rates) if rates.hierarchy and not rates.forcing else None
+        super().__init__(1 << self._nodes, rates.favoured)
+        self._root = root_of(rates) if rates.hierarchy and not rates.noise_or_zealots else None
         direct = self._nodes <= _ALWAYS_DIRECT or most_nodes(rates) < MAX_NODES
         self._factors = self._eliminate() if direct else None
 
@@ -71,7 +67,7 @@ class FullChain(Chain):
     def update_rates(self) -> Floats:
         clocks = self._rates.update_rates
         sums = subset_sums(*clocks[:, self._free])
-        sums += self._rates.forcing.total(clocks)
+        sums += self._rates.zealots.total(clocks)
         return sums
 
     def mean(self, values: Floats, start: Start) -> tuple[float, float]:

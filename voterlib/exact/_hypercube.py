@@ -3,8 +3,8 @@
 A flip changes the parity of the number of 1s, so even states lead only to odd ones and back.
 Each parity has its own vector, in which state s stands at s >> 1: node 0 follows from the rest.
 A node's flip rate is a sum over its neighbours, so it is a term from a state's low bits plus a
-term from its high bits. Two small tables hold them all. In a contest that sum is divided by the
-total for both states, which splits in the same way.
+term from its high bits. Two small tables hold them all. Under death-birth that sum is divided by
+the total for both states, which splits in the same way.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._base.types import Bools, Floats
 from .._model.rates import Rates
 
 _LOW_BITS = 9  # a block of 2^9 values and its rates stay in the fastest caches
-_IDLE = 0.5  # a contest's total is at least 1, unless the node has nobody to copy
+_IDLE = 0.5  # a death-birth total is at least 1, unless the node has nobody to copy
 
 
 def subset_sums(as_zero: Floats, as_one: Floats) -> Floats:
@@ -29,7 +29,7 @@ class Hypercube:
     """The jump chain of the nodes that are not zealots, which stops at the `ends`."""
 
     def __init__(self, rates: Rates, ends: list[int]) -> None:
-        (copies, pulls), (up, down, contest) = rates.among_free(), rates.selection
+        (copies, pulls), (up, down, death_birth) = rates.among_free(), rates.selection
         self.nodes, self.ends = len(copies), ends
         half, low_nodes = 1 << (self.nodes - 1), _LOW_BITS + 1
         self._odd = np.bitwise_count(np.arange(half, dtype=np.uint32)) % 2 == 1
@@ -41,12 +41,13 @@ class Hypercube:
             return np.stack(parts, axis=-1)
 
         self._high, low = table(copies.T[low_nodes:]), table(copies.T[:low_nodes])
-        self._high += pulls * [up, down] + rates.forcing.noise
-        low = np.concatenate([low, low.sum(axis=-1, keepdims=True)], axis=-1) if contest else low
+        self._high += pulls * [up, down] + rates.noise
+        if death_birth:
+            low = np.concatenate([low, low.sum(axis=-1, keepdims=True)], axis=-1)
         states = np.arange(len(low))
         for x in range(low_nodes):  # these nodes' states vary within a block: a sign marks a 1
             low[:, x, 0] = np.where(states >> x & 1, -low[:, x, 1], low[:, x, 0])
-        # [parity of the low nodes, x, state of x or in a contest their total, place in the block]
+        # [parity of the low nodes, x, state of x or their death-birth total, place in the block]
         self._low = np.ascontiguousarray(
             [low[np.bitwise_count(states) % 2 == parity].transpose(1, 2, 0) for parity in (0, 1)]
         )
@@ -88,7 +89,7 @@ def _sum_over_flips(
     padded: Floats,
 ) -> None:
     """Set `out` to the sum over flips of holding time x rate x value after the flip."""
-    width, contest = 1 << _LOW_BITS, low.shape[2] > 2
+    width, death_birth = 1 << _LOW_BITS, low.shape[2] > 2
     for block in range(len(high)):
         rates = low[parity ^ odd[block]]
         sums, own = out[block * width :], values[block * width :]
@@ -103,7 +104,7 @@ def _sum_over_flips(
             for i in range(width):
                 rising, falling = (rise + rate[i]) * above[i], (fall - rate[i]) * below[i]
                 term = falling if np.signbit(rate[i]) else rising
-                sums[i] += term / max(both[i] + rest, _IDLE) if contest else term
+                sums[i] += term / max(both[i] + rest, _IDLE) if death_birth else term
         for x in range(_LOW_BITS + 1, len(rates)):
             bit = 1 << (x - _LOW_BITS - 1)
             state = int(block & bit != 0)
@@ -112,7 +113,7 @@ def _sum_over_flips(
             both, rest_of_both = rates[x, -1], high[block, x, 0] + high[block, x, 1]
             for i in range(width):
                 term = (rate[i] + rest) * flipped[i]
-                sums[i] += term / max(both[i] + rest_of_both, _IDLE) if contest else term
+                sums[i] += term / max(both[i] + rest_of_both, _IDLE) if death_birth else term
         hold = holds[block * width :]
         for i in range(width):
             sums[i] *= hold[i]

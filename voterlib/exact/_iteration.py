@@ -1,8 +1,8 @@
-"""An iterative solver for the full chain that bounds the relative error of every unknown.
+"""BiCGSTAB (van der Vorst, 1992) on the full chain, with a bound on each unknown's relative error.
 
 With P two jumps of the chain, the even states obey (1 - P) x = b, and the odd ones follow. The
 unknowns are divided by a guess g of their sizes, so that small ones count as much as large ones.
-The inverse of 1 - P has no negative entry. So a rough solution of (1 - P) z = g says how far any
+The inverse of 1 - P has no negative entry. So an approximation to (1 - P)^-1 g says how far any
 residual, measured against g, can move any unknown. Each round's answer is the next one's guess.
 """
 
@@ -50,11 +50,11 @@ def iterate(cube: Hypercube, cost: Floats, guess: Floats) -> Floats:
 
     def largest_gain() -> float:
         """A bound on the error that a residual of 1 can cause, both in units of the guess."""
-        rough, limit = np.zeros_like(guess), _TOLERANCE / _ROUNDING
+        gains, limit = np.zeros_like(guess), _TOLERANCE / _ROUNDING
         spare.fill(1.0)
-        bicgstab(apply, rough, spare, lambda z: 0.8 if z.max() < 1e3 * limit else np.inf)
-        least = apply(rough, spare).min() - _ROUNDING * largest(rough)
-        return float(largest(rough) / least) if largest(rough) < least * limit else np.inf
+        bicgstab(apply, gains, spare, lambda z: 0.8 if z.max() < 1e3 * limit else np.inf)
+        least = apply(gains, spare).min() - _ROUNDING * largest(gains)
+        return float(largest(gains) / least) if largest(gains) < least * limit else np.inf
 
     def allowed(ratio: Floats) -> float:
         """The largest residual that keeps every unknown within the tolerance."""

@@ -1,13 +1,13 @@
-"""Complete and complete bipartite graphs, where only the count of 1s on each side matters.
+"""The lumped chain of a complete or complete bipartite graph: it counts the 1s on each side.
 
 State (i, j) has i 1s on the first side and j on the second, which is empty in a complete graph.
 Zealots are not counted.
 
 The chance of winning against selection falls exponentially with N, and would underflow. But for
 one pair of numbers, alpha^i beta^j is conserved on average. Multiplying each rate by the change in
-that quantity gives a *tilted* chain in which selection is reversed. It has the same histories
-given the winner, and its chances differ from the true ones by a known factor, kept as a log.
-A contest conserves no such quantity, so there a rough solution stands in, and only sets the units.
+that quantity (Doob's h-transform) gives a *tilted* chain in which selection is reversed. It has the
+same histories given the winner, and its chances differ by a known factor, kept as a log.
+Death-birth conserves no such quantity, so there an approximation stands in, and sets only units.
 """
 
 import math
@@ -49,16 +49,16 @@ class LumpedChain(Chain):
     def __init__(self, rates: Rates, tilted: bool = False) -> None:
         second = rates.once(find_sides)
         assert second is not None
-        forcing, self._free = rates.forcing, rates.forcing.free(rates.size)
+        zealots, self._free = rates.zealots, rates.zealots.free(rates.size)
         a, b = np.bincount(second[self._free], minlength=2).tolist()
         all_a, all_b = np.bincount(second, minlength=2).tolist()
-        held = np.bincount(second[forcing.zealots[forcing.states]], minlength=2)  # zealots of 1
-        super().__init__((a + 1) * (b + 1), forcing.favoured)
+        held = np.bincount(second[zealots.nodes[zealots.states]], minlength=2)  # zealots of 1
+        super().__init__((a + 1) * (b + 1), rates.favoured)
         self._second, self._sides = second[self._free], (a, b)
         x, y = int(second.argmin()), int(second.argmax())  # a node from each side
         clocks = rates.update_rates
         self._update_rates = clocks[:, [x, y]]
-        self._zealots_rate = forcing.total(clocks)
+        self._zealots_rate = zealots.total(clocks)
 
         # A node of the first side copies each neighbour at the rate p, and of the second at q.
         copier, source = rates.copier, rates.source
@@ -66,7 +66,7 @@ class LumpedChain(Chain):
         p, q = weight * copier[x] * source[y], weight * copier[y] * source[x]
         selection, r = rates.selection, rates.fitness
         self._winner, log_tilt, skew, tilt = int(r < 1), np.zeros(2), 1.0, None
-        if tilted and selection.contest:  # the diffusion's, as a first guess
+        if tilted and selection.death_birth:  # the diffusion's, as a first guess
             log_tilt = -math.log(r) * (np.array([b, a]) * 2 / (a + b) if b else np.ones(2))
         elif tilted:  # alpha = skew / r and beta = 1 / (skew r)
             selection, skew = Selection(selection.down, selection.up), (q + p * r) / (p + q * r)
@@ -75,7 +75,7 @@ class LumpedChain(Chain):
         state = np.arange(self.size)
         i, j = np.divmod(state, b + 1)
         self._log_unit = log_tilt @ [i - self._winner * a, j - self._winner * b]
-        first, (up, down) = i + held[0], forcing.noise
+        first, (up, down) = i + held[0], rates.noise
         ones = j + held[1] if all_b else first  # among the first side's neighbours
         zeros, alone = (all_b or all_a) - ones, all_b == 0  # a node is not its own neighbour
         rise = selection.flips(p * ones, p * np.maximum(zeros - alone, 0))[0] + up
@@ -83,15 +83,13 @@ class LumpedChain(Chain):
         moves = [(i < a, b + 1, skew * rise * (a - i)), (i > 0, -b - 1, fall / skew * i)]
         if b:
             rise, fall = selection.flips(q * first, q * (all_a - first))
-            moves += [
-                (j < b, 1, (rise + up) / skew * (b - j)),
-                (j > 0, -1, skew * (fall + down) * j),
-            ]
+            moves += [(j < b, 1, (rise + up) / skew * (b - j))]
+            moves += [(j > 0, -1, skew * (fall + down) * j)]
         neighbours = np.column_stack([state + step * inside for inside, step, _ in moves])
         jumps = np.column_stack([rate for _, _, rate in moves])
         grid = state.reshape(a + 1, b + 1)
         order = (grid if a > b else grid.T).ravel() if min(a, b) <= 1 else _dissect(grid)
-        if tilted and selection.contest:
+        if tilted and selection.death_birth:
             _refine(self._log_unit, neighbours, jumps, self._winner)
             tilt = np.exp(np.minimum(self._log_unit[neighbours] - self._log_unit[:, None], 700))
         self._factors = Elimination(neighbours, jumps, order, self.ends, tilt)

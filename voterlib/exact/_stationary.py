@@ -19,7 +19,7 @@ MAX_FREE_NODES = 14  # the even states then fill a matrix of 0.5 GB
 @np.errstate(all="ignore")  # overflow fails the check of the range
 def stationary_by_states(rates: Rates, passes: Passes) -> Stationary[float, Floats]:
     """For noise or zealots that favour both states."""
-    free = rates.forcing.free(rates.size)
+    free = rates.zealots.free(rates.size)
     if (count := int(free.sum())) > MAX_FREE_NODES:
         raise ValueError(
             f"With selection, the exact stationary state takes at most {MAX_FREE_NODES} nodes "
@@ -29,10 +29,10 @@ def stationary_by_states(rates: Rates, passes: Passes) -> Stationary[float, Floa
     require_in_range(float(law.sum()), float(law.max()))
     # Every state is a column of means, over one class for each free node and two for zealots.
     states = np.vstack([np.arange(len(law)) >> np.arange(count)[:, None] & 1, 0 * law, 0 * law + 1])
-    member = np.where(free, np.cumsum(free) - 1, count + rates.forcing.holding(1, rates.size))
+    member = np.where(free, np.cumsum(free) - 1, count + rates.zealots.holding(1, rates.size))
     density = np.bincount(member, minlength=count + 2) @ states / rates.size
     mean, active = float(law @ density), ActiveLinks(rates.links).of_means(member, states)[0]
-    by_node = rates.forcing.pinned(np.minimum(states @ law, 1)[member])
+    by_node = rates.zealots.pinned(np.minimum(states @ law, 1)[member])
     return Stationary(mean, float(law @ (density - mean) ** 2), by_node, float(law @ active))
 
 

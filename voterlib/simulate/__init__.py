@@ -2,8 +2,8 @@
 
 This engine takes every process (:ref:`guide-engines`), at a cost of about N times the consensus
 time for each run. Where it pays, a mean is taken over runs made 256 at a time, in lanes. Where
-nearly all updates would change nothing, a run skips them and keeps the clock exact. The options
-that all sampling functions share are explained in :doc:`guide`.
+nearly all updates would change nothing, a run turns rejection-free, with an exact clock. The
+options that all sampling functions share are explained in :doc:`guide`.
 """
 
 import math
@@ -18,8 +18,8 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.pickling import State, stamped, unstamped
 from .._base.types import Floats, Ints, Seed
-from .._model.endings import plain_chance, require_possible, settled
-from .._model.initial import Initial
+from .._model.absorbing import plain_chance, require_possible, settled
+from .._model.initial import Initial, Start
 from .._model.process import Process, rates_and_start, rates_of
 from .._model.questions import check_clock, check_given, missing_question
 from .._model.rates import Rates
@@ -31,10 +31,11 @@ from .._sampling.estimate import Estimate, part_of
 from .._sampling.stopping import Sample, after_runs, cap_runs, certain, check_goal
 from .._sampling.tally import Tally
 from ._ensemble import average
-from ._opening import build_opening
-from ._recording import ObservedRuns, record, widening_times, work_limit
+from ._initial_state import build_initial_state
+from ._recording import ObservedRuns, cap_if_endless, record, widening_times
 from ._single import TIME, WINNER, WORK, ForwardRuns
 from ._stationary import sample_stationary
+from ._tables import build_tables
 from ._worst_case import longest_time
 
 __all__ = [
@@ -140,9 +141,8 @@ def fixation_probability(
         # The winner depends neither on the clock nor on the nodes below the root.
         root = driver.prepare(lambda: root_of(rates))
         cap_runs(driver, (own := root.rates or rates).size, goal)
-        opening = build_opening(own, root.restrict(start)[0], driver.seed, rates.size - own.size)
-        job = ForwardRuns(own, opening, "time")
-        sample = Sample(driver, goal, lambda rows: rows[:, WINNER], Tally("wins"), _LEAST_RUNS)
+        job = _job(own, root.restrict(start)[0], "time", driver, followers=rates.size - own.size)
+        sample = Sample(driver, goal, Tally("wins"), _LEAST_RUNS, WINNER)
         return average(sample, job, np.empty((0, WORK + 1)))
 
 
@@ -186,21 +186,17 @@ def consensus_time(
     rates, start = rates_and_start(process, initial)
     goal, given, clock = check_goal(runs, rtol), check_given(given), _check_clock(rates, clock)
     require_possible(rates, start, given)
-
-    def times(rows: Floats) -> Floats:
-        return rows[:, TIME] if given is None else rows[rows[:, WINNER] == given, TIME]
-
     with Driver(seed, workers, executor, progress, time_limit) as driver:
         if settled(rates, start):
             return certain(0.0, driver)
         cap_runs(driver, rates.size, goal)
-        job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
-        longest = math.inf  # until it is known, so that a stop claims no precision
-        tally = Tally("time", lambda so_far: max(longest - so_far.mean, so_far.mean / 2))
-        sample = Sample(driver, goal, times, tally, _LEAST_RUNS)
+        job = _job(rates, start, clock, driver)
+        only = None if given is None else (WINNER, given)
+        sample = Sample(driver, goal, Tally("time"), _LEAST_RUNS, TIME, only)
+        sample.tally.longest = math.inf  # until it is known, so that a stop claims no precision
         pilot = sample.extend(job, min(_FIRST_RUNS, sample.wanted))
-        longest = longest_time(rates, start, given, clock, sample)
-        return average(sample, job, pilot, longest)
+        sample.tally.longest = longest_time(rates, start, given, clock, sample)
+        return average(sample, job, pilot)
 
 
 def runs(
@@ -232,8 +228,7 @@ def runs(
     require_possible(rates, start, None)
     with Driver(seed, workers, executor, progress, time_limit) as driver:
         cap_runs(driver, rates.size)
-        job = ForwardRuns(rates, build_opening(rates, start, driver.seed), clock)
-        if not len(rows := driver.collect(job, 0, count)):
+        if not len(rows := driver.collect(_job(rates, start, clock, driver), range(count))):
             driver.give_up()
         made = Runs(rows[:, WINNER].astype(np.int64), rows[:, TIME].copy(), driver.seed)
         return driver.keep(made, after_runs(len(rows)))
@@ -254,10 +249,6 @@ def trajectory(
     time_limit: float | None = None,
 ) -> Trajectory[Floats]:
     """Follow densities through one run. Other parameters are as in `fixation_probability`.
-
-    On a complete bipartite graph with 4,096 nodes a side or more, it follows just the two counts,
-    several times faster. Active links, or a group that splits a side, rule that out, and so change
-    a seed's run.
 
     Parameters
     ----------
@@ -287,18 +278,18 @@ def trajectory(
     array([1. , 0.6])
     """
     rates, start = rates_and_start(process, initial)
-    if times is None and until is None and time_limit is None and len(rates.forcing.favoured) == 2:
-        raise ValueError(
-            f"With {rates.forcing.named} for both states, a run never ends. Pass until= or times=."
-        )
+    if times is None and until is None and time_limit is None and len(rates.favoured) == 2:
+        raise ValueError(f"With {rates.noise_or_zealots} for both states, pass until= or times=.")
     if times is not None and until is not None:
         raise ValueError("Both times and until were given. Pass one of them.")
     end = math.inf if until is None else checks.real("until", until, 0)
-    grid = widening_times(rates, end) if times is None else check_times(times)
+    grid = None if times is None else check_times(times)
     with Driver(seed, 1, None, progress, time_limit) as driver:
         recorder = driver.prepare(lambda: Recorder(process, groups, degrees, moments, active_links))
-        limit = work_limit(rates, grid[-1] if isinstance(grid, np.ndarray) else end, driver)
-        return record(rates, start, recorder, grid, limit, driver)
+        job = _job(rates, start, "time", driver)
+        cap_if_endless(driver, job.tables, end if grid is None else grid[-1])
+        points = widening_times(job.tables, end) if grid is None else grid
+        return record(ObservedRuns(job, recorder.observables, points), recorder, driver)
 
 
 def mean_trajectory(
@@ -345,11 +336,10 @@ def mean_trajectory(
         recorder = driver.prepare(lambda: Recorder(process, groups, degrees, moments, active_links))
         reach = driver.prepare(lambda: recorder.reach(grid, start))
         tally = Tally("share", lambda so_far: np.minimum(reach, 0.5 + abs(so_far.mean - 0.5)))
-        sample = Sample(driver, goal, lambda rows: rows[:, :-1], tally, 1, 4 * len(grid), as_curves)
-        opening = build_opening(rates, start, driver.seed)
-        limit = work_limit(rates, grid[-1], driver)
-        job = ObservedRuns(rates, opening, recorder.observables, grid, limit)
-        return as_curves(sample.finish(job))
+        sample = Sample(driver, goal, tally, 1, slice(-1), width=4 * len(grid), restate=as_curves)
+        job = _job(rates, start, "time", driver)
+        cap_if_endless(driver, job.tables, grid[-1])
+        return as_curves(sample.finish(ObservedRuns(job, recorder.observables, grid)))
 
 
 def stationary(
@@ -390,11 +380,15 @@ def stationary(
         return Stationary(*parts)
 
 
+def _job(rates: Rates, start: Start, clock: str, driver: Driver, followers: int = 0) -> ForwardRuns:
+    """From a checked question to what the kernels read."""
+    tables = driver.prepare(lambda: rates.once(build_tables), compiles=True)
+    return ForwardRuns(tables, build_initial_state(rates, start, driver.seed, followers), clock)
+
+
 def _check_clock(rates: Rates, clock: object) -> str:
-    if check_clock(clock) == "updates" and any(rates.forcing.noise):
-        raise ValueError(
-            "With noise, runs do not count updates. Use clock='time', or voterlib.exact."
-        )
+    if check_clock(clock) == "updates" and any(rates.noise):
+        raise ValueError("With noise, runs count no updates. Use clock='time', or voterlib.exact.")
     return check_clock(clock)
 
 

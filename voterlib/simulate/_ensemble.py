@@ -24,11 +24,10 @@ LANE_SIZES = range(64, 2**21)
 
 _USUAL_BATCHES = 20  # unless fewer already give twice the runs that a target error takes
 _BATCHES = 32  # aimed at, so that the error bar is itself good to an eighth
-_GROWING_BATCHES = 8  # of each size
 _TRIAL_SHARE = 0.15  # of the cost of going on with single runs: what a failed trial may lose
 _LEAST_BATCH, _MOST_BATCH = 16, 2**15
 _BATCH_COST = 30_000  # of the Python around a batch
-_TELLING_RUNS = 8  # in the pilot and in each batch, so that a batch's mean is nearly normal
+_LEAST_EFFECTIVE_RUNS = 8  # in the pilot and in each batch, so that a batch's mean is nearly normal
 _CLEAR_WIN = 1.5  # a few batches show their correlation only roughly
 _MOST_INFLATION = 2  # whoever passes `runs=` expects about the error of that many runs
 
@@ -42,13 +41,11 @@ class _Plan(NamedTuple):
 _TO_A_COUNT, _TO_AN_ERROR = _Plan(10, _USUAL_BATCHES, 1), _Plan(6, 10, 3)
 
 
-def average(
-    sample: Sample, job: ForwardRuns, pilot: Floats, longest: float = 0.0
-) -> Estimate[float]:
-    """Finish a `sample` whose rows so far are the `pilot`. A run can be as long as `longest`."""
+def average(sample: Sample, job: ForwardRuns, pilot: Floats) -> Estimate[float]:
+    """Finish a `sample` whose rows so far are the `pilot`."""
     driver, goal, batch = sample.driver, sample.goal, 0
     plan = _TO_A_COUNT if goal.runs else _TO_AN_ERROR
-    has_lanes = job.rates.size in LANE_SIZES and not job.rates.selection.contest
+    has_lanes = job.tables.size in LANE_SIZES and job.tables.weaker_fitness == 1
     if has_lanes and (goal.runs or math.inf) > plan.least * _LEAST_BATCH:
         while not batch and sample.goes_on and sample.done < _LONGEST_PILOT:
             count = _PILOT_RUNS - sample.done if sample.done < _PILOT_RUNS else 8 * sample.done
@@ -56,7 +53,7 @@ def average(
             if driver.stopped:
                 break
             pilot = np.concatenate([pilot, rows])
-            batch = _batch_worth_a_trial(sample, pilot, job.rates.size, plan)
+            batch = _batch_worth_a_trial(sample, pilot, job.tables.size, plan)
     if batch:
         tally, lanes = BatchTally(sample.tally), _in_lanes(job, batch)
         trial = replace(sample, tally=tally, wanted=goal.runs or sample.done + plan.least * batch)
@@ -64,7 +61,7 @@ def average(
         if driver.stopped:
             return (trial if len(rows) else sample).finish(lanes, batch)
         # Lanes share their rare events, so they must have met the long runs already.
-        if 2 * rows[:, TIME].max() >= longest and _lanes_won(goal, tally, rows, pilot):
+        if 2 * rows[:, TIME].max() >= tally.longest and _lanes_won(goal, tally, rows, pilot):
             batches = (min(2 * trial.needed, trial.affordable) - sample.done) // batch
             count = int(min(max(batches, plan.least), _USUAL_BATCHES) - plan.trial) * batch
             trial.wanted = goal.runs or trial.done + count
@@ -72,29 +69,25 @@ def average(
             # Larger batches spend less of their time waiting for their slowest runs.
             in_all = min(trial.needed, trial.affordable)
             batch = max(batch, math.ceil(min(in_all / _BATCHES, _MOST_BATCH)))
-            # A stop loses the unfinished batches, so they grow only as the finished work does.
-            while (grown := trial.done // 4) < batch and trial.goes_on:
-                count = min(_GROWING_BATCHES * grown, trial.next_round(grown))
-                trial.extend(_in_lanes(job, grown), count, grown)
             return trial.finish(_in_lanes(job, batch), batch)
     return sample.finish(job)
 
 
 def _in_lanes(job: ForwardRuns, batch: int) -> LaneRuns:
-    return LaneRuns(job.rates, job.opening, job.clock, batch)
+    return LaneRuns(job.tables, job.initial, job.clock, batch)
 
 
 def _batch_worth_a_trial(sample: Sample, pilot: Floats, size: int, plan: _Plan) -> int:
     """The size of a batch, or 0 if single runs should go on."""
     tally, attempts = sample.tally, pilot[:, ATTEMPTS]
-    # Runs that tell something: of the rarer outcome, or of those few that take most of the time.
-    telling = min(tally.count, attempts.sum() ** 2 / max(np.sum(attempts**2), 1))
+    # The effective sample size: runs of the rarer outcome, or the few that take most of the time.
+    effective = min(tally.count, attempts.sum() ** 2 / max(np.sum(attempts**2), 1))
     if tally.kind == "wins":
-        telling = min(telling, tally.total, tally.count - tally.total)
-    if telling < _TELLING_RUNS:
+        effective = min(effective, tally.total, tally.count - tally.total)
+    if effective < _LEAST_EFFECTIVE_RUNS:
         return 0
     left = sample.needed - sample.done
-    least = max(_LEAST_BATCH, math.ceil(_TELLING_RUNS * sample.done / telling))
+    least = max(_LEAST_BATCH, math.ceil(_LEAST_EFFECTIVE_RUNS * sample.done / effective))
     if least > min(left / plan.least, _MOST_BATCH):
         return 0
     batch = max(least, min(LANES, int(plan.margin * left // plan.least)))

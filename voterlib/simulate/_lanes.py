@@ -1,9 +1,10 @@
-"""256 runs at once, by multispin coding: bit l of a node's vector is its state in *lane* l.
+"""256 runs at once, by multispin coding (Creutz, Jacobs and Rebbi, 1979).
 
-All lanes share one sequence of pairs. Each takes a fixed half of the steps, by a column of a
-Hadamard matrix, so that any two share only a quarter. A fixed part of an independent sequence is
-independent, so each lane alone has exactly the law of a single run. But lanes are correlated with
-each other, and only whole *batches*, which have sequences of their own, are independent.
+Bit l of a node's vector is its state in *lane* l. All lanes share one sequence of pairs. Each takes
+a fixed half of the steps, by a column of a Hadamard matrix, so that any two share only a quarter. A
+fixed part of an independent sequence is independent, so each lane alone has exactly the law of a
+single run. But lanes are correlated with each other, and only whole *batches*, which have sequences
+of their own, are independent.
 
 A batch goes in rounds: tend each lane, make a few steps for each node, and look for consensus. The
 round's flips are kept, so that the exact step of a consensus can be found afterwards.
@@ -24,8 +25,8 @@ from .._base.random import GAMMA, gamma, mix
 from .._base.types import Floats, Ints, Words
 from .._base.vectors import BITS, as_vectors, load, new_vectors, store
 from .._sampling.jobs import SLICE
-from ._opening import Opening, draw_start
-from ._pairs import draw_pairs, eight, ends, force
+from ._initial_state import InitialState, draw_start
+from ._pairs import add_noise_and_zealots, draw_pairs, eight, ends
 from ._single import ATTEMPTS, TIME, WINNER, WORK, ForwardRuns
 from ._tables import BLOCK, Tables, Work, new_work
 
@@ -60,13 +61,13 @@ class Lanes(NamedTuple):
 
     status: NDArray[Any]
     takes: Words  # the lanes that take each step of a block
-    voids: Words  # the sets of lanes for which a step can be void
-    longer: np.uint64  # how often the second half of `voids` is used, out of 2**56
+    rejections: Words  # the sets of lanes for which a step can be rejected
+    longer: np.uint64  # how often the second half of `rejections` is used, out of 2**56
     state: Words
     ones: Words  # the lanes in which some node is 1, and in which all are
     flips: Words  # at each step of this round
     block_flips: Words
-    void_rows: NDArray[np.uint16]  # at each step of this round
+    rejection_rows: NDArray[np.uint16]  # at each step of this round
     wasted: Words  # at each step of a block, the lanes whose attempt was no update
     waste: Words  # the binary digits of each lane's count of those
     runs: Ints  # each lane's row, or -1
@@ -85,14 +86,11 @@ class LaneRuns(ForwardRuns):
 
     batch: int
 
-    def _slices(
-        self, tables: Tables, opening: Opening, by_updates: bool, first: int, rows: Floats
-    ) -> Callable[[], int]:
-        costs = lane_costs(tables.size)
+    def _kernel(self, by_updates: bool, first: int, rows: Floats) -> Callable[[], int]:
+        tables, costs = self.tables, lane_costs(self.tables.size)
         work, lanes = new_work(tables), new_lanes(tables, costs.round_steps)
-        return lambda: _run_slice(
-            tables, opening, work, lanes, costs, by_updates, self.batch, first, rows
-        )
+        task = costs, by_updates, self.batch, first, rows
+        return lambda: _run_slice(tables, self.initial, work, lanes, *task)
 
 
 @functools.cache
@@ -101,28 +99,28 @@ def _takes() -> Words:
 
 
 @functools.lru_cache(8)
-def _voids(length: int) -> Words:
+def _rejections(length: int) -> Words:
     """Every arc of `length` lanes, then every arc of one more, then none.
 
-    A step is void for a random arc, of the mean length that gives each lane its right chance. One
-    coin for all lanes would give them all the same luck, and so correlate them.
+    A step is rejected in a random arc, of the mean length that gives each lane its right chance.
+    One coin for all lanes would give them all the same luck, and so correlate them.
     """
     behind = (np.arange(LANES) - np.arange(LANES)[:, None]) % LANES
     return as_vectors(np.concatenate([behind < length, behind <= length, behind[:1] < 0]))
 
 
 def new_lanes(tables: Tables, steps: int) -> Lanes:
-    length, extra = divmod((1 - tables.pace) * LANES, 1)
+    length, extra = divmod((1 - tables.acceptance) * LANES, 1)
     return Lanes(
         status=np.zeros(2, _STATUS),  # padded, so that no two threads write to one cache line
         takes=_takes(),
-        voids=_voids(int(length)),
+        rejections=_rejections(int(length)),
         longer=np.uint64(extra * 2**56),
         state=new_vectors(tables.size + tables.hidden),
         ones=new_vectors(2),
         flips=new_vectors(steps),
         block_flips=new_vectors(steps // BLOCK),
-        void_rows=np.zeros(steps, np.uint16),
+        rejection_rows=np.zeros(steps, np.uint16),
         wasted=new_vectors(BLOCK),
         waste=new_vectors(_PLANES),
         runs=np.full(LANES, -1, np.int64),
@@ -136,14 +134,13 @@ def _bit(vectors: Words, row: int, lane: int) -> int:
 
 
 @inline
-def _draw_voids(lanes: Lanes, work: Work, first: int) -> None:
-    counter, rows = work.stream[0], lanes.void_rows[first:]
+def _draw_rejections(lanes: Lanes, work: Work, first: int) -> None:
+    counter, rows = work.stream[0], lanes.rejection_rows[first:]
     for i in range(BLOCK):
         counter += GAMMA
         word = mix(counter)
-        rows[i] = (word & np.uint64(LANES - 1)) + np.uint64(
-            LANES * (word >> np.uint64(8) < lanes.longer)
-        )
+        is_longer = word >> np.uint64(8) < lanes.longer
+        rows[i] = (word & np.uint64(LANES - 1)) + np.uint64(LANES * is_longer)
     work.stream[0] = counter
 
 
@@ -152,11 +149,8 @@ def _apply(
     tables: Tables, work: Work, lanes: Lanes, block: int, selective: bool, counting: bool
 ) -> None:
     """Copy along each pair, in the lanes that take that step."""
-    state, flips, void_rows = (
-        lanes.state,
-        lanes.flips[block * BLOCK :],
-        lanes.void_rows[block * BLOCK :],
-    )
+    state, first = lanes.state, block * BLOCK
+    flips, rejection_rows = lanes.flips[first:], lanes.rejection_rows[first:]
     targets, sources = ends(tables, work)
     flipped = load(state, 0) ^ load(state, 0)
     for group in range(BLOCK // 8):
@@ -165,12 +159,11 @@ def _apply(
             i, target = 8 * group + place, ahead[place]
             old, new, takes = load(state, target), load(state, sources[i]), load(lanes.takes, i)
             if selective:
-                void = load(lanes.voids, void_rows[i])
+                rejected = load(lanes.rejections, rejection_rows[i])
                 if counting:
-                    store(lanes.wasted, i, takes & void & (old if tables.chooser_copies else ~new))
-                new = new | (
-                    old & void
-                )  # the only flip that a void attempt prevents is from 1 to 0
+                    slower = old if tables.chooser_copies else ~new
+                    store(lanes.wasted, i, takes & rejected & slower)
+                new = new | (old & rejected)  # a rejection prevents only a flip from 1 to 0
             flip = (old ^ new) & takes
             store(state, target, old ^ flip)
             store(flips, i, flip)
@@ -198,12 +191,12 @@ def _count_waste(lanes: Lanes) -> None:
 @inline
 def make_block(tables: Tables, work: Work, lanes: Lanes, block: int, by_updates: bool) -> None:
     draw_pairs(tables, work, BLOCK)
-    if tables.pace < 1:
-        _draw_voids(lanes, work, block * BLOCK)
-    if tables.forced:
-        force(tables, work, BLOCK, lanes.void_rows[block * BLOCK :], 2 * LANES)
+    if tables.acceptance < 1:
+        _draw_rejections(lanes, work, block * BLOCK)
+    if tables.has_noise_or_zealots:
+        add_noise_and_zealots(tables, work, BLOCK, lanes.rejection_rows[block * BLOCK :], 2 * LANES)
     # Constant arguments make the compiler write a loop without tests for each case.
-    if tables.pace == 1:
+    if tables.acceptance == 1:
         _apply(tables, work, lanes, block, False, False)
     elif by_updates:
         _apply(tables, work, lanes, block, True, True)
@@ -241,33 +234,31 @@ def _finish(
         step -= 1
         attempts -= _bit(lanes.takes, step % BLOCK, lane)
     winner, waste = _bit(lanes.ones, _ALL, lane), 0
-    if by_updates and tables.pace < 1:
+    if by_updates and tables.acceptance < 1:
         waste = _waste(lanes, lane) - lanes.began[lane, 1]
         if winner == tables.chooser_copies:  # the slower state went on wasting after it had won
             for later in range(step, len(lanes.flips)):
-                void = _bit(lanes.voids, lanes.void_rows[later], lane)
-                waste -= void & _bit(lanes.takes, later % BLOCK, lane)
+                rejected = _bit(lanes.rejections, lanes.rejection_rows[later], lane)
+                waste -= rejected & _bit(lanes.takes, later % BLOCK, lane)
     row[WINNER], row[ATTEMPTS] = winner, attempts
     row[TIME] = attempts - waste if by_updates else gamma(work.stream, attempts)
 
 
 @inline
-def _start(opening: Opening, work: Work, lanes: Lanes, lane: int, number: int) -> None:
-    """The batch goes on with the stream of the run that started last."""
-    draw_start(opening, work.state, work.stream, number)
+def _start(work: Work, lanes: Lanes, lane: int) -> None:
+    """Put a drawn state into a lane. The batch goes on with the stream of that run."""
     word, shift = lane >> 6, np.uint64(lane & 63)
     others = ~(np.uint64(1) << shift)
     for node in range(len(work.state)):
-        lanes.state[node, word] = (
-            lanes.state[node, word] & others | np.uint64(work.state[node]) << shift
-        )
+        bit = np.uint64(work.state[node]) << shift
+        lanes.state[node, word] = lanes.state[node, word] & others | bit
     lanes.began[lane, 0], lanes.began[lane, 1] = lanes.status[0]["attempts"], _waste(lanes, lane)
 
 
 @kernel
 def _run_slice(
     tables: Tables,
-    opening: Opening,
+    initial: InitialState,
     work: Work,
     lanes: Lanes,
     costs: Costs,
@@ -289,7 +280,8 @@ def _run_slice(
                 rows[run, WORK], now["work"], lanes.runs[lane] = now["work"], 0.0, -1
                 now["finished"] += 1
             if lanes.runs[lane] < 0 and now["started"] < now["batch_end"]:
-                _start(opening, work, lanes, lane, first + now["started"])
+                draw_start(tables, initial, work, first + now["started"])
+                _start(work, lanes, lane)
                 lanes.runs[lane], cost = now["started"], costs.start
                 now["started"] += 1
             now["lane"] += 1

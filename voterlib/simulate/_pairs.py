@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.jit import inline, kernel
+from .._base.jit import inline
 from .._base.random import GAMMA, HALF, LOW, fraction, mix, split, split_one
-from .._base.types import Indices, Words
+from .._base.types import Indices
 from .._network.neighbours import implied, implied_count, neighbour, reweigh
 from ._tables import Tables, Work
 
@@ -22,13 +22,6 @@ def draw_pairs(tables: Tables, work: Work, count: int) -> None:
     table, words, drawn = tables.neighbours, work.words, work.drawn
     choosers, chosen = work.choosers, work.chosen
     choices, counter = len(tables.pairs) or tables.size, work.stream[0]
-    if tables.one_pass:
-        for i in range(count):
-            counter += GAMMA
-            words[i] = mix(counter)
-        work.stream[0] = counter
-        _look_up(table.rows, table.others, words[:count], choosers, chosen)
-        return
     for i in range(count):
         counter += GAMMA
         choosers[i], words[i] = split(mix(counter), choices)
@@ -59,21 +52,13 @@ def draw_pairs(tables: Tables, work: Work, count: int) -> None:
             chosen[i] = table.others[chosen[i]]
 
 
-@kernel  # inlined, this loop is a tenth slower
-def _look_up(
-    rows: Words, others: Indices, words: Words, choosers: Indices, chosen: Indices
-) -> None:
-    for i in range(len(words)):
-        node, word = split_one(words[i], len(rows))
-        row = rows[node]
-        choosers[i], chosen[i] = node, others[(row & LOW) + split_one(word, row >> HALF)[0]]
-
-
 @inline
-def force(tables: Tables, work: Work, count: int, voids: NDArray[Any], never: int) -> None:
+def add_noise_and_zealots(
+    tables: Tables, work: Work, count: int, rejections: NDArray[Any], never: int
+) -> None:
     """Turn some pairs into noise, and those that would change a zealot into idle ones.
 
-    Where selection must not interfere, `voids` gets the mark `never`.
+    Where selection must not interfere, `rejections` gets the mark `never`.
     """
     targets, sources = ends(tables, work)
     if tables.hidden:
@@ -85,14 +70,15 @@ def force(tables: Tables, work: Work, count: int, voids: NDArray[Any], never: in
             if work.words[i] < threshold:
                 counter += GAMMA
                 targets[i], word = split_one(mix(counter), tables.size)
-                sources[i], voids[i] = tables.size + (fraction(word) >= tables.first_noise), never
+                sources[i] = tables.size + (fraction(word) >= tables.first_noise)
+                rejections[i] = never
         work.stream[0] = counter
     if len(tables.zealots):
         for i in range(count):
             if tables.zealots[targets[i]]:
                 work.chosen[i] = work.choosers[i]
-                if tables.odds < 1:
-                    voids[i] = never
+                if tables.weaker_fitness < 1:
+                    rejections[i] = never
 
 
 @inline

@@ -1,19 +1,19 @@
-"""Whole forward runs: set the start, choose a kernel as the run goes, and read the clock."""
+"""Single forward runs, which switch between the blocked and the rejection-free kernel."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from .._base.jit import inline, kernel
 from .._base.random import gamma, poisson
 from .._base.types import Floats
-from .._model.rates import Rates
-from .._sampling.jobs import SLICE, Pulse, run_in_slices
-from ._opening import Opening, draw_start
-from ._skipping import STAR_STEP_COST, attempt_on_frontier, find_frontier, leap_on_star
-from ._staged import attempt_block
-from ._tables import BLOCK, Tables, Work, attempts_per_unit_time, build_tables, new_work
+from .._sampling.jobs import SLICE, Callback, run_in_slices
+from ._blocked import attempt_block
+from ._initial_state import InitialState, draw_start
+from ._rejection_free import attempt_at_active_node, find_active_nodes
+from ._tables import BLOCK, Tables, Work, new_work
 
 WINNER, TIME, ATTEMPTS, WORK = range(4)  # columns of a run's row
 
@@ -22,39 +22,35 @@ WINNER, TIME, ATTEMPTS, WORK = range(4)  # columns of a run's row
 class ForwardRuns:
     """The job of running to consensus, one run at a time."""
 
-    rates: Rates
-    opening: Opening
+    tables: Tables
+    initial: InitialState
     clock: str
 
-    def run(self, first: int, count: int, pulse: Pulse) -> Floats:
+    def run(self, first: int, count: int, callback: Callback) -> Floats:
         """See `Job`."""
-        rates, tables = self.rates, self.rates.once(build_tables)
-        opening = self.opening.frozen()
-        by_updates = self.clock == "updates" or (rates.fitness == 1 and not tables.hidden)
+        by_updates = self.clock == "updates" or not self.tables.is_continuous
         rows = np.empty((count, WORK + 1))
-        run_in_slices(self._slices(tables, opening, by_updates, first, rows), count, pulse)
-        if rates.fitness < 1:
+        run_in_slices(self._kernel(by_updates, first, rows), count, callback)
+        if self.tables.is_swapped:
             rows[:, WINNER] = 1 - rows[:, WINNER]
         if self.clock == "time":
-            rows[:, TIME] /= attempts_per_unit_time(rates)
+            rows[:, TIME] /= self.tables.attempt_rate
         return rows
 
-    def _slices(
-        self, tables: Tables, opening: Opening, by_updates: bool, first: int, rows: Floats
-    ) -> Callable[[], int]:
-        work = new_work(tables)
-        return lambda: _run_slice(tables, opening, work, by_updates, first, rows)
+    def _kernel(self, by_updates: bool, first: int, rows: Floats) -> Callable[[], int]:
+        work = new_work(self.tables)
+        return partial(_run_slice, self.tables, self.initial, work, by_updates, first, rows)
 
 
 @inline
-def _begin(tables: Tables, opening: Opening, work: Work, number: int) -> None:
-    run, state, stream = work.status[0], work.state, work.stream
-    draw_start(opening, state, stream, number)
+def _begin(tables: Tables, initial: InitialState, work: Work, number: int) -> None:
+    run, state = work.status[0], work.state
+    draw_start(tables, initial, work, number)
     ones = np.uint32(0)
     for node in range(len(state)):
         ones = np.uint32(ones + state[node])
     run["begun"], run["ones"], run["ticks"], run["span"], run["attempts"] = 1, ones, 0, 0, 0
-    run["work"], run["skipping"], run["credit"], run["patience"] = 0, 0, 0, 1
+    run["work"], run["rejection_free"], run["credit"], run["patience"] = 0, 0, 0, 1
 
 
 @inline
@@ -64,14 +60,11 @@ def _step(tables: Tables, work: Work, by_updates: bool) -> float:
     The choice looks only at the past, so it leaves the law of the run unchanged.
     """
     run, cost = work.status[0], 0.0
-    if tables.hub >= 0:
-        leap_on_star(tables, work, by_updates)
-        return STAR_STEP_COST
-    if run["skipping"]:
-        while run["skipping"] and run["frontier"] and cost < 8 * BLOCK:
-            covered, spent = attempt_on_frontier(tables, work, by_updates)
+    if run["rejection_free"]:
+        while run["rejection_free"] and run["active"] and cost < 8 * BLOCK:
+            covered, spent = attempt_at_active_node(tables, work, by_updates)
             run["credit"] = min(run["credit"] + covered - spent, tables.switch_cost)
-            run["skipping"] = run["credit"] >= 0
+            run["rejection_free"] = run["credit"] >= 0
             run["attempts"] += covered
             cost += spent
         return cost
@@ -80,8 +73,8 @@ def _step(tables: Tables, work: Work, by_updates: bool) -> float:
     run["attempts"] += count
     run["credit"] = max(run["credit"] + count - flips * tables.flip_cost, 0.0)
     if run["credit"] > run["patience"] * tables.switch_cost:
-        find_frontier(tables, work)
-        run["skipping"] = 1
+        find_active_nodes(tables, work)
+        run["rejection_free"] = 1
         run["patience"] *= 2  # so that a wrong guess is not made over and over
         return count + tables.switch_cost
     return count
@@ -89,13 +82,13 @@ def _step(tables: Tables, work: Work, by_updates: bool) -> float:
 
 @kernel
 def _run_slice(
-    tables: Tables, opening: Opening, work: Work, by_updates: bool, first: int, rows: Floats
+    tables: Tables, initial: InitialState, work: Work, by_updates: bool, first: int, rows: Floats
 ) -> int:
     """Work on `rows` for one slice, and return how many are complete."""
     run, spent = work.status[0], 0.0
     while run["finished"] < len(rows) and spent < SLICE:
         if not run["begun"]:
-            _begin(tables, opening, work, first + run["finished"])
+            _begin(tables, initial, work, first + run["finished"])
             cost = 50 + tables.size / 8
         elif 0 < run["ones"] < len(work.state):
             cost = _step(tables, work, by_updates) * tables.effort
@@ -115,11 +108,11 @@ def _run_slice(
 
 
 @kernel
-def advance(tables: Tables, opening: Opening, work: Work, number: int, attempts: int) -> None:
-    """Make `attempts` more attempts in run `number`, skipping none, or stop at consensus."""
+def advance(tables: Tables, initial: InitialState, work: Work, number: int, attempts: int) -> None:
+    """Make `attempts` more attempts in run `number`, all of them blocked, or stop at consensus."""
     run = work.status[0]
     if not run["begun"]:
-        _begin(tables, opening, work, number)
+        _begin(tables, initial, work, number)
     while attempts > 0 and 0 < run["ones"] < len(work.state):
         attempt_block(tables, work, min(attempts, BLOCK), False)
         attempts -= BLOCK

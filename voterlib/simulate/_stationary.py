@@ -1,4 +1,4 @@
-"""The stationary state, from chains that prove their burn-in.
+"""The stationary state, from chains that prove their burn-in by a monotone coupling.
 
 Every update keeps the order of two states. So if runs from all 0s and from all 1s share their
 randomness and come to agree, a run from any start would agree with them too: the start is
@@ -28,22 +28,14 @@ from .._model.rates import Rates
 from .._model.stationary import Stationary
 from .._sampling.driver import Driver
 from .._sampling.estimate import Estimate, part_of
-from .._sampling.jobs import SLICE, Pulse
+from .._sampling.jobs import SLICE, Callback
 from .._sampling.stopping import Goal, Sample
 from .._sampling.tally import Tally
+from ._blocked import attempt_block
 from ._ensemble import LANE_SIZES
+from ._initial_state import build_initial_state
 from ._lanes import LANES, Lanes, make_block, new_lanes
-from ._opening import build_opening
-from ._staged import attempt_block
-from ._tables import (
-    BLOCK,
-    Tables,
-    Work,
-    attempts_per_unit_time,
-    build_tables,
-    hidden_zealots,
-    new_work,
-)
+from ._tables import BLOCK, Tables, Work, build_tables, hidden_zealots, new_work
 
 PILOT_LIMIT = 1e9  # steps of one burn-in, unless `runs=` lifts the cap on effort
 _PILOTS = {LANES: 2, 1: 32}  # by the chains in a run
@@ -62,8 +54,8 @@ class _Chains:
     """The chains of one run, from the start at which every free node is in one `state`."""
 
     def __init__(self, rates: Rates, state: bool, seed: int, number: int) -> None:
-        self._tables, self._swapped = rates.once(build_tables), rates.fitness < 1
-        start = build_opening(rates, Fixed(np.full(rates.size, state)), seed).state
+        self._tables = rates.once(build_tables)
+        start = build_initial_state(rates, Fixed(np.full(rates.size, state)), seed).state
         self._work = work = new_work(self._tables)
         work.stream[0] = np.random.default_rng([seed, number]).integers(2**64, dtype=np.uint64)
         work.state[:], work.status[0]["ones"] = start, start.sum()
@@ -71,25 +63,24 @@ class _Chains:
         if self._lanes:
             self._lanes.state[:] = -start.astype(np.uint64)[:, None]
 
-    def advance(self, blocks: int, pulse: Pulse) -> None:
+    def advance(self, blocks: int, callback: Callback) -> None:
         most = math.ceil(SLICE / BLOCK / self._tables.effort)
         for done in range(0, blocks or 1, most):
             if self._lanes:
                 _advance_lanes(self._tables, self._work, self._lanes, min(blocks - done, most))
             else:
                 _advance_one(self._tables, self._work, min(blocks - done, most))
-            pulse(0)
+            callback(0)
 
     def bits(self) -> NDArray[Any]:
         """Row x holds node x's state in each chain, as the user knows it."""
-        bits = (self._lanes.state if self._lanes else self._work.state[:, None])[
-            : self._tables.size
-        ]
-        return bits if not self._swapped else ~bits if self._lanes else bits ^ 1
+        bits = self._lanes.state if self._lanes else self._work.state[:, None]
+        bits = bits[: self._tables.size]
+        return bits if not self._tables.is_swapped else ~bits if self._lanes else bits ^ 1
 
 
 def _width(rates: Rates) -> int:
-    return 1 if rates.selection.contest or rates.size >= LANE_SIZES.stop else LANES
+    return 1 if rates.selection.death_birth or rates.size >= LANE_SIZES.stop else LANES
 
 
 @dataclass(frozen=True)
@@ -108,8 +99,8 @@ class StationaryRuns:
     @property
     def window(self) -> int:
         """The blocks of a measurement. A state that noise seldom brings in makes it longer."""
-        forcing, steps = self.rates.forcing, 2 * attempts_per_unit_time(self.rates)
-        rare = [x for state, x in hidden_zealots(self.rates).items() if state not in forcing.states]
+        zealots, steps = self.rates.zealots, 2 * self.rates.once(build_tables).attempt_rate
+        rare = [x for state, x in hidden_zealots(self.rates).items() if state not in zealots.states]
         wanted = min(_RARE_FLIPS * steps / min(rare, default=math.inf), PILOT_LIMIT / 4) / BLOCK
         return self.burn_in and max(_WINDOWS[_width(self.rates)] * self.burn_in, int(wanted))
 
@@ -117,14 +108,12 @@ class StationaryRuns:
     def snapshots(self) -> int:
         """As many as cost about what the steps between them do."""
         size, links = self.rates.size, min(self.rates.links.count, 20 * self.rates.size)
-        cost = _SNAPSHOT_COST + (
-            (40 * size + 10 * links) if _width(self.rates) > 1 else size + links
-        )
-        return int(np.clip(self.window * BLOCK / cost, *_SNAPSHOTS))
+        reading = (40 * size + 10 * links) if _width(self.rates) > 1 else size + links
+        return int(np.clip(self.window * BLOCK / (_SNAPSHOT_COST + reading), *_SNAPSHOTS))
 
-    def run(self, first: int, count: int, pulse: Pulse) -> Floats:
+    def run(self, first: int, count: int, callback: Callback) -> Floats:
         """See `Job`."""
-        _Chains(self.rates, False, 0, 0).advance(0, pulse)  # compile, even for no runs
+        _Chains(self.rates, False, 0, 0).advance(0, callback)  # compile, even for no runs
         size, width = self.rates.size, _width(self.rates)
         rows = np.empty((count, _SUMMARY + 1 + (2 * size + 1 if self.burn_in else size + 1)))
         for number, row in enumerate(rows, first):
@@ -137,21 +126,21 @@ class StationaryRuns:
                     gaps += step * count_ones(differing)[:width] / size
                     by_node += step * np.bitwise_count(differing).sum(axis=1) / width
                     border += step * self.rates.once(_active_links).summed(differing) / width
-                low.advance(step, pulse)
-                high.advance(step, pulse)
+                low.advance(step, callback)
+                high.advance(step, callback)
                 blocks += step
             found = np.r_[blocks, gaps.mean(), np.mean(gaps**2), border, by_node]
-            row[:-1] = self._measure(low, pulse) if self.burn_in else found
+            row[:-1] = self._measure(low, callback) if self.burn_in else found
             row[-1] = (2 * blocks + 2 * self.window) * BLOCK + _SNAPSHOT_COST * self.snapshots
-            pulse(1)
+            callback(1)
         return rows
 
-    def _measure(self, chains: _Chains, pulse: Pulse) -> Floats:
+    def _measure(self, chains: _Chains, callback: Callback) -> Floats:
         size, width, count = self.rates.size, _width(self.rates), self.snapshots
         links = self.rates.once(_active_links)
         ones, by_node, active = np.empty((count, width), np.int64), np.zeros(size), 0.0
         for snapshot in ones:
-            chains.advance(math.ceil(self.window / count), pulse)
+            chains.advance(math.ceil(self.window / count), callback)
             bits = chains.bits()
             snapshot[:] = count_ones(bits)[:width]
             by_node += np.einsum("ij->i", np.bitwise_count(bits), dtype=np.float64)
@@ -175,8 +164,8 @@ def sample_stationary(rates: Rates, goal: Goal, driver: Driver) -> Sampled:
     """Find the burn-in, and then make runs until the goal is met."""
     limit = math.inf if driver.clock.is_set else PILOT_LIMIT * (100 if goal.runs else 1)
     pilot, pilots = StationaryRuns(rates, driver.seed, limit=limit), []
-    for first, count in ((0, 1), (1, _PILOTS[_width(rates)] - 1)):
-        pilots += [*driver.collect(pilot, first, count)]
+    for runs in (range(1), range(1, _PILOTS[_width(rates)])):
+        pilots += [*driver.collect(pilot, runs)]
         if driver.stopped:
             driver.give_up("the burn-in was not yet known")
         if (longest := max(row[0] for row in pilots)) * BLOCK >= limit:
@@ -201,17 +190,15 @@ def sample_stationary(rates: Rates, goal: Goal, driver: Driver) -> Sampled:
         unseen = np.isin(whole.value, (0, 1)) & (whole.runs > 1)
         least = np.maximum(2 * reach(tally), 1 / (job.snapshots * _width(rates))) / whole.runs
         error = np.where(unseen, least, whole.stderr)
-        error[_SUMMARY + rates.forcing.zealots] = 0
+        error[_SUMMARY + rates.zealots.nodes] = 0
         whole, end = replace(whole, stderr=error), _SUMMARY + rates.size
         density, variance, active = (part_of(whole, index) for index in range(_SUMMARY))
-        by_node, histogram = (
-            part_of(whole, slice(_SUMMARY, end)),
-            part_of(whole, slice(end, None), "bins"),
-        )
+        by_node = part_of(whole, slice(_SUMMARY, end))
+        histogram = part_of(whole, slice(end, None), "bins")
         return Stationary(density, variance, by_node, active, histogram)
 
     tally, width = _SummaryTally("share", reach), _SUMMARY + 2 * rates.size + 1
-    sample = Sample(driver, goal, lambda rows: rows[:, :-1], tally, _LEAST_RUNS, width, in_parts)
+    sample = Sample(driver, goal, tally, _LEAST_RUNS, slice(-1), width=width, restate=in_parts)
     return in_parts(sample.finish(job))
 
 

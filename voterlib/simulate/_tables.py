@@ -1,10 +1,11 @@
-"""A process as the forward kernels see it.
+"""The tables that the forward kernels read, and the memory that they work in.
 
 Every rule is: draw a *chooser*, draw one of its neighbours, and copy one to the other. The
-kernels always favour state 1, so for fitness below 1 the states are swapped. Selection is
-thinning: an *attempt* whose chooser is in the slower state is void with probability 1 - `pace`.
-The attempts that are not void are the paper's elementary updates. In a contest no attempt is
-void: the neighbour is drawn again instead, with probability 1 - `odds`, if it is a 0.
+kernels always favour state 1, so for fitness below 1 the states are swapped. Selection acts by
+thinning (Lewis and Shedler, 1979): an *attempt* whose chooser is in the slower state is accepted
+with the probability `acceptance`. Accepted attempts are the paper's elementary updates. Under
+death-birth none is rejected. Instead a neighbour in state 0 is kept only with the probability
+`weaker_fitness`, and otherwise drawn again.
 
 Noise is copying from a hidden zealot. These follow the nodes in a state, so that only a consensus
 that lasts includes them.
@@ -22,34 +23,33 @@ from .._model.rates import Rates
 from .._network.neighbours import Alias, Neighbours, build_alias, build_neighbours
 
 BLOCK = 512  # attempts drawn at once; the buffers then fit the first-level cache
-_LARGE_STAR = 128
-_CACHED_LINK_ENDS = 200_000
 
 
 class Tables(NamedTuple):
-    """What does not change during a run."""
+    """The process as plain numbers and arrays, which do not change during a run."""
 
     size: int
+    attempt_rate: float  # as if every node were in the faster state, and any noise flipped it
+    is_continuous: bool  # attempts come at random times, and not at equal steps
+    is_swapped: bool
     chooser_copies: bool  # or else it is copied
-    pace: float  # min(r, 1 / r), or 1 in a contest
-    odds: float  # the other way round
+    acceptance: float  # min(r, 1 / r), or 1 under death-birth
+    weaker_fitness: float  # under death-birth, the weaker state's fitness over the fitter's; else 1
     effort: float  # at most how many draws an attempt takes, on average
     neighbours: Neighbours
     pairs: Words  # link rule on plain links: every (chooser, neighbour), drawn in one step
     chooser: Alias  # link rule otherwise: choosers in proportion to `activity`
-    one_pass: bool  # plain links that stay in the cache, so drawing a pair needs no stages
-    forced: bool
+    has_noise_or_zealots: bool
     zealots: Bytes  # a mask; empty if there are none
     hidden: int  # how many hidden zealots there are
     noisy: float  # the share of attempts that copy one of them
     first_noise: float  # the part of that which copies the first
-    # The rest serves the kernels that skip idle updates.
+    # The rest serves the rejection-free kernel.
     choosers_of: Neighbours  # the nodes that have this one as a neighbour
     activity: Floats  # how often each node chooses; empty if all do at rate 1
     peak: float  # the largest activity
-    flip_cost: float  # of one flip while skipping, in plain attempts
-    switch_cost: float  # of starting to skip; infinite where that cannot be done
-    hub: int  # the hub of a large star under invasion, else -1
+    flip_cost: float  # of one rejection-free flip, in blocked attempts
+    switch_cost: float  # of listing the active nodes; infinite where that cannot be done
 
 
 STATUS = np.dtype(
@@ -59,12 +59,12 @@ STATUS = np.dtype(
         ("ones", "i8"),
         ("ticks", "f8"),  # the clock's counted part: updates, or attempts for continuous time
         ("span", "f8"),  # its skipped part: the mean number of idle updates, or time in attempts
-        ("attempts", "f8"),  # made or skipped: what the plain kernel alone would have cost
+        ("attempts", "f8"),  # made or skipped: what the blocked kernel alone would have cost
         ("work", "f8"),
-        ("skipping", "i8"),
-        ("credit", "f8"),  # work that skipping saved lately, or would have saved
-        ("patience", "f8"),
-        ("frontier", "i8"),  # how many choosers have a neighbour that disagrees
+        ("rejection_free", "i8"),
+        ("credit", "f8"),  # work that the rejection-free kernel saved lately, or would have saved
+        ("patience", "f8"),  # how many times the credit must cover the cost of switching
+        ("active", "i8"),  # how many choosers have a neighbour that disagrees
         ("quiet", "f8"),  # the update rate of all the others
     ]
 )
@@ -82,12 +82,12 @@ class Work(NamedTuple):
     chosen: Indices
     seen: Bytes
     disagreeing: Indices
-    frontier: Indices
-    rank: Indices  # of a node in `frontier`
+    active: Indices
+    rank: Indices  # of a node in `active`
 
 
 def new_work(tables: Tables) -> Work:
-    """Allocate for `tables`. The last three arrays are touched only if a run skips."""
+    """Allocate for `tables`. Only the rejection-free kernel touches the last three arrays."""
     return Work(
         np.zeros(1, STATUS),
         np.zeros(16, np.uint64),  # padded, so that no two threads write to one cache line
@@ -103,20 +103,9 @@ def new_work(tables: Tables) -> Work:
     )
 
 
-def attempts_per_unit_time(rates: Rates) -> float:
-    """The rate of attempts: as if every node were in the faster state, and any noise flipped it."""
-    up, down, contest = rates.selection
-    return rates.size * ((1.0 if contest else max(up, down)) + sum(rates.forcing.noise))
-
-
 def hidden_zealots(rates: Rates) -> dict[int, float]:
     """Their states, as the user knows them, and the rates at which each node copies them."""
-    return {state: rate for state, rate in zip((1, 0), rates.forcing.noise, strict=True) if rate}
-
-
-def zealot_mask(rates: Rates) -> Bytes:
-    """For kernels."""
-    return frozen(~rates.forcing.free(rates.size) if len(rates.forcing.zealots) else [], np.uint8)
+    return {state: rate for state, rate in zip((1, 0), rates.noise, strict=True) if rate}
 
 
 def build_tables(rates: Rates) -> Tables:
@@ -135,31 +124,32 @@ def build_tables(rates: Rates) -> Tables:
         pairs |= neighbours.others.astype(np.uint64) << HALF
     peak = 1.0 if activity is None else float(activity.max())
     typical_degree = float(np.sum(lengths.astype(np.float64) ** 2) / max(ends, 1))
-    is_star = not (choices.directed or choices.weighted) and (
-        choices.count == strengths.max() == size - 1
-    )
-    large_star = is_star and rates.rule.degree_power < 0 and size >= _LARGE_STAR
-    reverse, odds = choices.reversed(), rates.pace if rates.selection.contest else 1.0
-    noise, forced = [*hidden_zealots(rates).values()], bool(rates.forcing)
+    reverse, death_birth = choices.reversed(), rates.selection.death_birth
+    weaker_fitness = rates.acceptance if death_birth else 1.0
+    noise = [*hidden_zealots(rates).values()]
+    rate = (1.0 if death_birth else max(rates.selection[:2])) + sum(noise)
     return Tables(
         size=size,
+        attempt_rate=size * rate,
+        is_continuous=rates.fitness != 1 or len(noise) > 0,
+        is_swapped=rates.fitness < 1,
         chooser_copies=rates.rule.chooser_copies,
-        pace=1.0 if rates.selection.contest else rates.pace,
-        odds=odds,
-        effort=min(1 / odds, 1 + 2 * choices.count / size),
+        acceptance=1.0 if death_birth else rates.acceptance,
+        weaker_fitness=weaker_fitness,
+        effort=min(1 / weaker_fitness, 1 + 2 * choices.count / size),
         neighbours=neighbours,
         pairs=frozen(pairs, np.uint64),
         chooser=build_alias(None if by_pairs else activity),
-        one_pass=plain and not uneven and ends < _CACHED_LINK_ENDS,
-        forced=forced,
-        zealots=zealot_mask(rates),
+        has_noise_or_zealots=bool(rates.noise_or_zealots),
+        zealots=frozen(~rates.zealots.free(size) if len(rates.zealots) else [], np.uint8),
         hidden=len(noise),
-        noisy=min(size * sum(noise) / attempts_per_unit_time(rates), 1 - 2**-53),
+        noisy=min(sum(noise) / rate, 1 - 2**-53),
         first_noise=noise[0] / sum(noise) if noise else 0.0,
         choosers_of=build_neighbours(reverse, weighted=False) if choices.directed else neighbours,
         activity=frozen([] if activity is None else activity, np.float64),
         peak=peak,
         flip_cost=(30 + 8 * typical_degree) * peak,
-        switch_cost=2 * size + ends / 4 if choices.all_stored and not forced else np.inf,
-        hub=int(strengths.argmax()) if large_star and not forced else -1,
+        switch_cost=2 * size + ends / 4
+        if choices.all_stored and not rates.noise_or_zealots
+        else np.inf,
     )

@@ -28,7 +28,7 @@ from scipy import special
 
 from .._base import checks
 from .._base.types import Floats
-from .._model.endings import forced_winner, mean_share, require_possible
+from .._model.absorbing import favoured_winner, mean_share, require_possible
 from .._model.initial import Density, Fixed, Initial, Start
 from .._model.process import Process, rates_and_start, rates_of
 from .._model.questions import check_clock, check_given, missing_question
@@ -128,7 +128,7 @@ def conserved_density(process: Process, initial: Initial) -> float:
     0.5
     """
     rates, start = rates_and_start(process, initial)
-    _require_unforced(rates, "no density is conserved. Ask trajectory or stationary")
+    _require_only_copying(rates, "no density is conserved. Use trajectory or stationary")
     q, chance = _starts(rates, start)
     return float(chance @ q)
 
@@ -151,7 +151,7 @@ def fixation_probability(
     0.0909
     """
     rates, start = rates_and_start(process, initial)
-    if (winner := forced_winner(rates)) is not None:
+    if (winner := favoured_winner(rates)) is not None:
         return float(winner)
     q, chance = _starts(rates, start)
     return float(chance @ diffusion_fixation(_alpha(rates, selection_size), q))
@@ -168,9 +168,9 @@ def fixation_by_node(process: Process, *, selection_size: SupportsFloat | None =
     array([0.5 , 0.25, 0.25])
     """
     rates = rates_of(process)
-    if (winner := forced_winner(rates)) is not None:
+    if (winner := favoured_winner(rates)) is not None:
         return np.full(rates.size, float(winner))
-    return np.asarray(diffusion_fixation(_alpha(rates, selection_size), rates.influence))
+    return np.asarray(diffusion_fixation(_alpha(rates, selection_size), rates.reproductive_values))
 
 
 def fixation_limits(process: Process) -> tuple[Floats, Floats]:
@@ -186,13 +186,11 @@ def fixation_limits(process: Process) -> tuple[Floats, Floats]:
     >>> print(f"{weak[0]:.3f} {strong[0]:.3f}")
     0.010 0.095
     """
-    influence = rates_of(process).influence
-    _require_unforced(
-        rates_of(process), "these limits do not hold. Ask fixation_by_node or stationary"
-    )
+    pi = (rates := rates_of(process)).reproductive_values
+    _require_only_copying(rates, "these limits fail. Use fixation_by_node or stationary")
     if process.fitness < 1:
         raise ValueError("These limits need a fitness of at least 1. Use fixation_by_node.")
-    return influence, scaled_selection(process) * influence
+    return pi, scaled_selection(process) * pi
 
 
 def consensus_time(
@@ -226,8 +224,8 @@ def consensus_time(
         )
     (rates, start), given = rates_and_start(process, initial), check_given(given)
     require_possible(rates, start, given)
-    _require_unforced(
-        rates, "no formula gives the time. Use exact.consensus_time or simulate.consensus_time"
+    _require_only_copying(
+        rates, "no formula gives the time. Use voterlib.exact or voterlib.simulate"
     )
     _require_mixed(rates, "exact.consensus_time or simulate.consensus_time")
     (q, chance), alpha = _starts(rates, start), _alpha(rates, selection_size)
@@ -238,9 +236,9 @@ def consensus_time(
         chance = chance * diffusion_fixation(abs(alpha), share) * np.exp(against - against.max())
         chance /= chance.sum()
     # This speed keeps the drift at up - down for any fitness. It is 1 without selection.
-    up, down, contest = rates.selection
+    up, down, death_birth = rates.selection
     speed = down * special.exprel(math.log(process.fitness))
-    slowing = (down, up) if contest else (1.0, 1.0)  # a contest divides rates by the mean weight
+    slowing = (down, up) if death_birth else (1.0, 1.0)  # it divides rates by the mean fitness
     return float(size / speed * chance @ stretched_time(alpha, q, given, slowing))
 
 
@@ -274,12 +272,8 @@ def trajectory(
     rates, start = rates_and_start(process, initial)
     _require_mixed(rates, "simulate.trajectory")
     recorder, grid = Recorder(process, groups, degrees, moments, active_links), check_times(times)
-    means = (
-        start.ones * 1.0
-        if isinstance(start, Fixed)
-        else np.full(rates.size, mean_share(rates, start))
-    )
-    member, path = mean_states(rates, rates.forcing.pinned(means), grid)
+    means = start.ones if isinstance(start, Fixed) else mean_share(rates, start)
+    member, path = mean_states(rates, rates.zealots.pinned(np.ones(rates.size) * means), grid)
     values = np.concatenate([x.of_means(member, path) for x in recorder.observables])
     return recorder.trajectory(grid, np.clip(values, 0, 1), None, None)
 
@@ -311,7 +305,7 @@ def stationary(
     rates = rates_of(process)
     if (known := lasting_consensus(rates)) is not None:
         return known
-    too_noisy = max(rates.forcing.noise) > _MOST_NOISE
+    too_noisy = max(rates.noise) > _MOST_NOISE
     if rates.fitness == 1 and (too_noisy or rates.links.components.any()):
         return Stationary(float((means := neutral_means(rates)).mean()), math.nan, means, math.nan)
     _require_mixed(rates, "exact.stationary or simulate.stationary")
@@ -332,9 +326,9 @@ def _require_mixed(rates: Rates, others: str) -> None:
         )
 
 
-def _require_unforced(rates: Rates, otherwise: str) -> None:
-    if rates.forcing:
-        raise ValueError(f"With {rates.forcing.named}, {otherwise}.")
+def _require_only_copying(rates: Rates, otherwise: str) -> None:
+    if rates.noise_or_zealots:
+        raise ValueError(f"With {rates.noise_or_zealots}, {otherwise}.")
 
 
 def _size(rates: Rates, size: object) -> float:
@@ -349,9 +343,8 @@ def _chosen(name: str, size: object) -> float:
 def _alpha(rates: Rates, size: object) -> float:
     if size is None:
         return selected_by_degrees(rates) * math.log(rates.fitness)
-    # A root of one node leaves nothing to select, and neither does a contest of one.
-    value = getattr(size, "value", size)
-    if (rates.hierarchy or rates.rule.contests) and isinstance(value, float | int) and value == 0:
+    # A root of one node leaves nothing to select, and neither does a single neighbour.
+    if (rates.hierarchy or rates.rule.death_birth) and np.all(getattr(size, "value", size) == 0):
         return 0.0
     return _chosen("selection_size", size) * math.log(rates.fitness)
 
@@ -360,12 +353,12 @@ def _starts(rates: Rates, start: Start) -> tuple[Floats, Floats]:
     """The values that q can start from, and their probabilities."""
     if isinstance(start, Density):
         return np.array([start.rho]), np.ones(1)
-    influence = rates.influence
+    pi = rates.reproductive_values
     if isinstance(start, Fixed):
-        ones = influence[start.ones].sum()
-        return np.array([ones / (ones + influence[~start.ones].sum())]), np.ones(1)
-    q, counts = np.unique(influence, return_counts=True)
-    return q, counts / len(influence)
+        ones = pi[start.ones].sum()
+        return np.array([ones / (ones + pi[~start.ones].sum())]), np.ones(1)
+    q, counts = np.unique(pi, return_counts=True)
+    return q, counts / len(pi)
 
 
 def __getattr__(name: str) -> object:

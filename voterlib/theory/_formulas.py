@@ -10,13 +10,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._base import checks
-from .._base.pickling import public_in
 from .._base.types import Floats
 from .._model.questions import check_given
 from .._model.rules import RULES
 
 
-@public_in("voterlib.theory")
 class Scaling(NamedTuple):
     """Growth as ``N ** power * log(N) ** log_power``.
 

@@ -30,15 +30,15 @@ def mean_states(rates: Rates, start: Floats, times: Floats) -> tuple[Ints, Float
     # Nodes that share a side, a rate of copying and a start obey one equation.
     copying, copied = rates.copier * links.in_strengths, rates.source * links.out_strengths
     if links.directed:
-        copying = rates.copying
-        copied = rates.influence * copying * links.in_strengths.sum() / (rates.influence @ copying)
-    copying, free = np.round(copying, 14), rates.forcing.free(links.size)
+        copying, pi = rates.copying, rates.reproductive_values
+        copied = pi * copying * links.in_strengths.sum() / (pi @ copying)
+    copying, free = np.round(copying, 14), rates.zealots.free(links.size)
     traits = np.column_stack([side, copying, start, free])
     classes, member = np.unique(traits, axis=0, return_inverse=True)
     class_side, rate, first = classes[:, 0].astype(np.int64), classes[:, 1], classes[:, 2]
-    (noise_up, noise_down), moves = rates.forcing.noise, classes[:, 3]
+    (noise_up, noise_down), moves = rates.noise, classes[:, 3]
     count, pull = len(classes), mixing[:, class_side] * np.bincount(member.ravel(), copied)
-    whole, speed = pull.sum(axis=1), 1.0 if selection.contest else max(selection.up, selection.down)
+    whole, speed = pull.sum(axis=1), 1.0 if selection.death_birth else max(selection[:2])
     # Each side's pull towards 1 is a further unknown, which keeps the Jacobian sparse. `restore`
     # keeps it from drifting off its definition.
     extend: Any = sparse.vstack([sparse.eye_array(count), sparse.csr_array(pull)], "csr")

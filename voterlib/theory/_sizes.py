@@ -19,16 +19,17 @@ def effective_by_degrees(rates: Rates) -> float:
     """N_eff."""
     if root_of(rates).rates is None:
         return 0.0
-    return float(1 / np.sum(rates.influence**2 * copying_rates(rates)))
+    return float(1 / np.sum(rates.reproductive_values**2 * copying_rates(rates)))
 
 
 def selected_by_degrees(rates: Rates) -> float:
     """The ratio of drift to diffusion, per unit of s."""
     if (root := root_of(rates).rates) is None:
         return 0.0
-    size = effective_by_degrees(rates) * float(np.sum(rates.influence * copying_rates(rates)))
-    if not rates.rule.contests:
+    pi = rates.reproductive_values
+    size = effective_by_degrees(rates) * float(np.sum(pi * copying_rates(rates)))
+    if not rates.rule.death_birth:
         return size
     if root.links.directed:
-        return size * max(float(root.influence @ (1 - root.stored.power(2).sum(axis=1))), 0.0)
+        return size * max(float(pi[rates.in_root] @ (1 - root.stored.power(2).sum(axis=1))), 0.0)
     return size - 1

@@ -1,4 +1,4 @@
-"""The stationary state of the diffusion of Eq. 84, with noise and zealots in its drift.
+"""Wright's distribution: the stationary law of Eq. 84, with noise and zealots in its drift.
 
 Here q is the weighted density of the nodes that are not zealots.
 """
@@ -22,52 +22,52 @@ def neutral_means(rates: Rates) -> Floats:
 
     A walker ends at a zealot, or by noise. Implied links lead through one more state for each side.
     """
-    forcing, size, sides = rates.forcing, rates.size, rates.links.implied_sides()
-    if not len(forcing.zealots):
-        return np.full(size, forcing.noise[0] / sum(forcing.noise))
+    zealots, size, sides = rates.zealots, rates.size, rates.links.implied_sides()
+    if not len(zealots.nodes):
+        return np.full(size, rates.noise[0] / sum(rates.noise))
     into, out = np.zeros((size, len(sides))), np.zeros((len(sides), size))
     for side, (nodes, copied) in enumerate(sides):
         out[side, copied] = rates.source[copied]
         into[nodes, side] = rates.copier[nodes] * out[side].sum()
-    free = forcing.free(size)[:, None]
-    ends = np.where(free, forcing.noise, np.transpose([forcing.holding(x, size) for x in (1, 0)]))
+    free = zealots.free(size)[:, None]
+    ends = np.where(free, rates.noise, np.transpose([zealots.holding(x, size) for x in (1, 0)]))
     rows: Any = [[rates.stored.multiply(free), into * free, ends], [out, None, None]]
     return exit_chances(sparse.csr_array(sparse.block_array(rows)))[:size]
 
 
 def mean_field_state(rates: Rates, size: float, alpha: float) -> Stationary[float, Floats]:
     """`size` and `alpha` are those that the network has without its zealots."""
-    forcing, pi, copying = rates.forcing, rates.influence, copying_rates(rates)
-    free, (up, down, contest) = forcing.free(rates.size), rates.selection
+    zealots, pi, copying = rates.zealots, rates.reproductive_values, copying_rates(rates)
+    free, (up, down, death_birth) = zealots.free(rates.size), rates.selection
     copied = pi * copying  # walkers arrive at a node as often as they leave it
     ones, zeros, others = (
         copied[nodes].sum() / copied.sum()
-        for nodes in (forcing.holding(1, rates.size), forcing.holding(0, rates.size), free)
+        for nodes in (zealots.holding(1, rates.size), zealots.holding(0, rates.size), free)
     )
-    # Without the zealots, fewer nodes share the influence, and fewer of their copies move q.
-    held, pace = pi[free].sum(), np.average(copying[free], weights=pi[free])
+    # Without the zealots, fewer nodes share pi, and fewer of their copies move q.
+    held, mean_rate = pi[free].sum(), np.average(copying[free], weights=pi[free])
     growth: Any = held**2 / others * (pi**2 @ copying) / (pi[free] ** 2 @ copying[free])
-    alpha *= growth * others * pace / (pi @ copying)
+    alpha *= growth * others * mean_rate / (pi @ copying)
     size *= growth / (down * special.exprel(math.log(rates.fitness)))
-    # A contest divides the copying by the mean weight, which is linear in q, with these ends.
+    # Death-birth divides the copying by the mean weight, which is linear in q, with these ends.
     ends = np.ones(2)
-    if contest:
+    if death_birth:
         ends = up * ones + down * zeros + others * np.array([down, up])
-        alpha += size * sum(forcing.noise) * (ends[1] - ends[0])
-    inflow = size * (pace * np.array([up * ones, down * zeros]) + ends * forcing.noise)
+        alpha += size * sum(rates.noise) * (ends[1] - ends[0])
+    inflow = size * (mean_rate * np.array([up * ones, down * zeros]) + ends * rates.noise)
     by_node = None
     if rates.fitness == 1:  # then the means are known, and fix the split of the inflow
         by_node = neutral_means(rates)
         q = np.clip(pi[free] @ by_node[free] / held, 1e-15, 1 - 1e-15)
         inflow = inflow.sum() * np.array([q, 1 - q])
-    mean, scatter = _wright(inflow[0], inflow[1], alpha, ends)
+    mean, q_variance = _wright(inflow[0], inflow[1], alpha, ends)
 
-    by_node = forcing.pinned(np.full(rates.size, mean)) if by_node is None else by_node
+    by_node = zealots.pinned(np.full(rates.size, mean)) if by_node is None else by_node
     share = free.mean()
-    variance = share**2 * (scatter + max(mean * (1 - mean) - scatter, 0) / free.sum())
+    variance = share**2 * (q_variance + max(mean * (1 - mean) - q_variance, 0) / free.sum())
     # Given q the nodes are independent, and active links are quadratic in it.
     kinds = np.where(free, 2, by_node.round()).astype(np.int64)
-    spread = mean + math.sqrt(scatter) * np.array([-1, 1])
+    spread = mean + math.sqrt(q_variance) * np.array([-1, 1])
     active = ActiveLinks(rates.links).of_means(kinds, np.array([[0, 0], [1, 1], spread])).mean()
     return Stationary(float(by_node.mean()), float(variance), by_node, max(float(active), 0.0))
 

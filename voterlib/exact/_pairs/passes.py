@@ -11,7 +11,7 @@ from ..._base import checks
 from ..._base.clock import Clock
 from ..._base.jit import inline
 from ..._base.machine import cores
-from ..._base.progress import Progress
+from ..._base.progress import progress_bar
 from ..._base.types import Floats, Ints
 
 # In entries visited: what is worth a thread, and after how much Python must see Ctrl-C.
@@ -46,7 +46,7 @@ class Passes:
     def __init__(self, workers: object, progress: object, time_limit: object = None) -> None:
         self.workers = cores() if workers is None else checks.workers(workers)
         self._clock = Clock(time_limit)
-        self._progress = Progress(progress, "step", self._clock)
+        self._bar = progress_bar(progress, "step")
         self._pool = ThreadPoolExecutor(self.workers)
 
     def __enter__(self) -> Self:
@@ -54,11 +54,12 @@ class Passes:
 
     def __exit__(self, *error: object) -> None:
         self._pool.shutdown(cancel_futures=True)
-        self._progress.close()
+        self._bar.close()
 
     def step(self, note: str) -> None:
         """Count a step of the solver, and stop if the time is up."""
-        self._progress.advance(1, note=note)
+        self._bar.set_postfix_str(note, refresh=False)
+        self._bar.update()
         self._check_clock()
 
     def _check_clock(self) -> None:

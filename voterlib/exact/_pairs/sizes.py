@@ -10,7 +10,7 @@ from ..._model.rates import Rates
 from ..._model.root import root_of
 from .._lumped import find_sides
 from .passes import Passes, entries, row_starts
-from .solving import Problem, require_room, solve, steering
+from .solving import Problem, pair_weights, require_room, solve
 
 _BLOCK = 128  # rows of a product that are held at a time
 
@@ -20,6 +20,7 @@ class Sizes(NamedTuple):
 
     effective: float
     selection: float
+    longest: float | None = None  # of the meeting times, if all pairs were solved
 
 
 def meeting_matrix(rates: Rates, passes: Passes) -> Floats:
@@ -38,10 +39,10 @@ def sizes_of(rates: Rates, passes: Passes) -> Sizes:
     """Both come from one solve."""
     root = root_of(rates)
     if (second := rates.once(find_sides)) is not None:
-        effective, selection = _by_sides(rates, second)
-        return Sizes(effective, selection - rates.rule.contests)
+        effective, selection, _ = _by_sides(rates, second)
+        return Sizes(effective, selection - rates.rule.death_birth)
     if rates.hierarchy:
-        effective, selection = sizes_of(root.rates, passes) if root.rates else (0.0, 0.0)
+        effective, selection, _ = sizes_of(root.rates, passes) if root.rates else Sizes(0.0, 0.0)
         return Sizes(effective / root.speed, selection)
     if not rates.once(_kept):
         _solved(rates, passes)
@@ -54,21 +55,21 @@ def _kept(_: Rates) -> list[Sizes]:
 
 def _solved(rates: Rates, passes: Passes) -> tuple[Floats, Ints]:
     require_room(rates, passes.workers)
-    influence = steering(rates, passes)
+    pi = pair_weights(rates, passes)
     if rates.hierarchy:
-        return solve(rates, influence, passes, Problem(layers=rates.links.depth))[:2]
-    triangle, order, onward = solve(rates, influence, passes, Problem())
-    pi, starts = influence[order], row_starts(rates.size)
+        return solve(rates, pi, passes, Problem(layers=rates.links.depth))[:2]
+    triangle, order, onward = solve(rates, pi, passes, Problem())
+    pi, starts = pi[order], row_starts(rates.size)
     rows = (np.einsum("i,i", triangle[at : at + x], pi[:x]) for x, at in enumerate(starts))
     effective = 4 * np.sum(pi * np.fromiter(rows, float))
-    selection = float(2 * np.sum(pi * onward)) - rates.rule.contests
-    if rates.rule.contests and rates.links.all_stored:
-        selection = _between_rivals(rates.stored[order][:, order], pi, triangle)
-    rates.once(_kept)[:] = [Sizes(float(effective), selection)]
+    selection = float(2 * np.sum(pi * onward)) - rates.rule.death_birth
+    if rates.rule.death_birth and rates.links.all_stored:
+        selection = _death_birth_size(rates.stored[order][:, order], pi, triangle)
+    rates.once(_kept)[:] = [Sizes(float(effective), selection, float(triangle.max()))]
     return triangle, order
 
 
-def _between_rivals(copies: "sparse.csr_array[np.float64]", pi: Floats, m: Floats) -> float:
+def _death_birth_size(copies: "sparse.csr_array[np.float64]", pi: Floats, m: Floats) -> float:
     """2 sum pi_x c(x, y) c(x, z) m(y, z), a block of y at a time."""
     weighted, total = (copies.T @ sparse.diags_array(pi)).tocsr(), 0.0
     for first in range(0, len(pi), _BLOCK):

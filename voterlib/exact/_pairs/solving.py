@@ -16,8 +16,8 @@ from ..._base.vectors import FLOATS
 from ..._model.rates import Rates
 from .._chain import NotConverged
 from .._iteration import bicgstab, largest
-from .levels import Levels, group_nodes
 from .passes import Passes, new_triangle, row_starts
+from .preconditioner import Preconditioner, group_nodes
 from .system import PairSystem
 
 _TOLERANCE = 9e-9
@@ -26,6 +26,8 @@ _ROUNDING = 1e-14  # of a residual, relative to the largest unknown
 _ROUNDS, _MAX_STEPS = 12, 20_000
 _MOST_DIRECT = 128  # nodes, whose pairs then fill a matrix of 0.5 GB
 _TINY = 1e-150
+
+_Work = tuple[Floats, Floats, Floats]  # the solution, its residual and a spare triangle
 
 
 class Problem(NamedTuple):
@@ -37,15 +39,13 @@ class Problem(NamedTuple):
     aim: float | None = None
 
 
-def steering(rates: Rates, passes: Passes) -> Floats:
-    """The nodes' influence. Where many have none, the time that a walker stays serves instead."""
+def pair_weights(rates: Rates, passes: Passes) -> Floats:
+    """The reproductive values. Where many are 0, the time that a walker stays serves instead."""
+    if rates.links.directed and not rates.hierarchy:  # by elimination, for the digits of tiny ones
+        return stationary_law(rates.stored.toarray(), passes.step)
     if not rates.hierarchy:
-        return (
-            stationary_law(rates.stored.toarray(), passes.step)
-            if rates.links.directed
-            else rates.influence
-        )
-    leaving: Floats = rates.stored.sum(axis=1)
+        return rates.reproductive_values
+    leaving = rates.copying
     stays = 1 / np.where(leaving > 0, leaving, leaving[leaving > 0].min())
     return np.asarray(stays / stays.sum())
 
@@ -56,21 +56,19 @@ def require_room(rates: Rates, workers: int, coarse_pairs: float = 0.0) -> None:
     panels = min(workers, rates.size // FLOATS + 1)
     needed = 4 * triangles * rates.size**2 + 8 * coarse_pairs + 8 * FLOATS * rates.size * panels
     if needed > (free := free_memory()):
-        others = (
-            "simulate.stationary" if rates.forcing else "dual.effective_size and selection_size"
-        )
+        other = "simulate.stationary" if rates.favoured else "dual.effective_size"
         raise ValueError(
             f"The pairs of {rates.size:,} nodes need {needed / 1e9:,.1f} GB of memory, and "
-            f"{max(free, 0) / 1e9:,.1f} GB are free. Almost none is needed by voterlib.{others}."
+            f"{max(free, 0) / 1e9:,.1f} GB are free. Almost none is needed by voterlib.{other}."
         )
 
 
 @np.errstate(all="ignore")  # overflow and breakdown fail the test of the residual
 def solve(
-    rates: Rates, influence: Floats, passes: Passes, problem: Problem
+    rates: Rates, pi: Floats, passes: Passes, problem: Problem
 ) -> tuple[Floats, Ints, Floats]:
     """The triangle of m, its order of the nodes, and sum_y c(x, y) m(x, y) in that order."""
-    weights = np.maximum(influence, 1e-100)  # they steer the iteration, but not the check
+    weights = np.maximum(pi, 1e-100)  # they steer the iteration, but not the check
     grouping = group_nodes(rates, weights)
     require_room(rates, passes.workers, sum((top[-1] + 1) ** 2 / 2 for top in grouping.groups[1:]))
     system = PairSystem(rates, weights, grouping.order, passes, problem.shift)
@@ -91,17 +89,17 @@ def solve(
 
     residual.fill(1.0)
     residual[diagonal], layers = 0.0, problem.layers
-    levels = Levels(grouping, weights, system.leaving, passes, problem.shift)
-    levels.unit = levels.gather(residual)
+    preconditioner = Preconditioner(grouping, weights, system, problem.shift)
+    preconditioner.unit = preconditioner.restrict(residual)
     residual_of()
     for done in range(_ROUNDS):
         if layers:
-            _sweep(system, passes, layers << min(done + 1, 5), m, residual, image)
+            _sweep(system, layers << min(done + 1, 5), m, residual, image)
             residual_of(m)
         before = largest(residual) if layers else np.inf
         # BiCGSTAB diverges if it is asked for less than the rounding error of a settled hierarchy.
         aim = max(problem.aim or _AIM, min(_ROUNDING * largest(m), _AIM) if layers else 0)
-        iterate(system, levels, passes, change, residual, image, aim)
+        iterate(system, preconditioner, (change, residual, image), aim)
         # Check the sum before it is rounded: on a slow network that alone leaves a large residual.
         onward = residual_of(m, change) if done or layers else residual_of(change)
         if (left := largest(residual)) < before:
@@ -128,9 +126,7 @@ def _by_elimination(
     The chain of pairs ends when they meet. Give it a second exit, at a tiny multiple of the right
     side: the chance of taking that one is the same multiple of the solution.
     """
-    copies = (
-        rates.copier[:, None] * rates.links.dense_rows(np.ones(rates.size, bool)) * rates.source
-    )
+    copies = rates.dense_rows(np.ones(rates.size, bool))
     copies, (x, y) = copies[order][:, order], np.tril_indices(rates.size, -1)
     pair, count, at = np.full(copies.shape, len(x)), len(x), row_starts(rates.size)[x] + y
     pair[x, y] = pair[y, x] = np.arange(count)
@@ -143,64 +139,48 @@ def _by_elimination(
     return m, order, np.sum(copies * np.append(m[at], 0)[pair], axis=1)
 
 
-def _sweep(
-    system: PairSystem, passes: Passes, count: int, m: Floats, residual: Floats, image: Floats
-) -> None:
+def _sweep(system: PairSystem, count: int, m: Floats, residual: Floats, image: Floats) -> None:
     """Each Jacobi sweep settles one more layer of a hierarchy, where BiCGSTAB would diverge."""
-    leaving = system.leaving
-    waits = np.concatenate(
-        [np.append(1 / (rate + leaving[:x]), 0) for x, rate in enumerate(leaving)]
-    )
+    rows = (np.append(1 / (rate + system.leaving[:x]), 0) for x, rate in enumerate(system.leaving))
+    waits = np.concatenate([*rows])
     for _ in range(count):
         system.apply(change := residual * waits, image)
         system.add(m, 1.0, change)
         system.add(residual, -1.0, image)
-        passes.step("layers")
+        system.passes.step("layers")
 
 
 def _conjugate_gradients(
-    system: PairSystem,
-    levels: Levels,
-    passes: Passes,
-    m: Floats,
-    residual: Floats,
-    image: Floats,
-    aim: float,
+    system: PairSystem, preconditioner: Preconditioner, work: _Work, aim: float
 ) -> None:
-    """Without directions, the system is symmetric once pairs are weighted by their influence."""
+    """Without directions, the system is symmetric once pairs are weighted by pi."""
+    (m, residual, image), passes = work, system.passes
     direction, before = np.zeros_like(m), np.inf
     for _ in range(_MAX_STEPS):
-        energy = levels.gather(residual)
-        typical = np.sqrt(energy / levels.unit)  # never above the largest entry, which costs a pass
+        energy = preconditioner.restrict(residual)
+        typical = np.sqrt(energy / preconditioner.unit)  # never above the costlier `largest`
         if not typical > aim and not largest(residual) > aim:
             return
-        levels.spread(residual, direction, energy / before)
+        preconditioner.prolong(residual, direction, energy / before)
         step, before = energy / np.float64(system.apply(direction, image)), energy
         system.add(m, step, direction)
         system.add(residual, -step, image)
         passes.step(f"residual {typical:.0e}")
 
 
-def _directed(
-    system: PairSystem,
-    levels: Levels,
-    passes: Passes,
-    m: Floats,
-    residual: Floats,
-    image: Floats,
-    aim: float,
-) -> None:
-    """BiCGSTAB, for the vector whose rough solution is m."""
+def _directed(system: PairSystem, preconditioner: Preconditioner, work: _Work, aim: float) -> None:
+    """BiCGSTAB, preconditioned on the right."""
+    (m, residual, image), passes = work, system.passes
 
-    def rough(values: Floats) -> Floats:
-        levels.gather(values)
-        levels.spread(values, image, 0.0)
+    def precondition(values: Floats) -> Floats:
+        preconditioner.restrict(values)
+        preconditioner.prolong(values, image, 0.0)
         return image
 
     def apply(values: Floats, out: Floats) -> Floats:
-        system.apply(rough(values), out)
+        system.apply(precondition(values), out)
         passes.step(f"residual {largest(residual):.0e}")
         return out
 
     bicgstab(apply, m, residual, lambda _: aim)
-    m[:] = rough(m)
+    m[:] = precondition(m)

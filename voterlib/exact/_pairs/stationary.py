@@ -16,7 +16,7 @@ from ..._model.rates import Rates
 from ..._model.stationary import Stationary
 from ..._network.building import restrict
 from .passes import Passes, entries, row_starts
-from .solving import Problem, require_room, solve, steering
+from .solving import Problem, pair_weights, require_room, solve
 
 _AIM = 1e-14  # the variance is a small difference, so this goes as far as rounding allows
 
@@ -26,17 +26,17 @@ class _FreeRates(Rates):
 
     @property
     def copier(self) -> Floats:
-        return super().copier * self.forcing.free(self.size)
+        return super().copier * self.zealots.free(self.size)
 
     @property
     def source(self) -> Floats:
-        return super().source * self.forcing.free(self.size)
+        return super().source * self.zealots.free(self.size)
 
 
 def stationary_by_pairs(rates: Rates, passes: Passes) -> Stationary[float, Floats]:
     """For noise or zealots that favour both states."""
     require_room(rates, passes.workers)
-    free, links = rates.forcing.free(rates.size), rates.links
+    free, links = rates.zealots.free(rates.size), rates.links
     resets, means = _single_nodes(rates, passes)
     largest = 2 * float(resets.max(axis=0) @ means.max(axis=0)[::-1])
 
@@ -47,8 +47,8 @@ def stationary_by_pairs(rates: Rates, passes: Passes) -> Stationary[float, Float
             np.einsum("yk,k->y", others[:x], factors[x], out=triangle[at : at + x])
 
     layers = restrict(range(rates.size), links, free)[1].depth if links.directed else 0
-    weights = steering(rates, passes)
-    among_free = _FreeRates(links, rates.rule, rates.fitness, rates.forcing)
+    weights = pair_weights(rates, passes)
+    among_free = _FreeRates(links, rates.rule, rates.fitness, rates.noise, rates.zealots)
     problem = Problem(layers, resets.sum(axis=1), right, _AIM)
     differ, order, _ = solve(among_free, weights, passes, problem)
     differ *= largest
@@ -71,12 +71,12 @@ def stationary_by_pairs(rates: Rates, passes: Passes) -> Stationary[float, Float
 
 def _single_nodes(rates: Rates, passes: Passes) -> tuple[Floats, Floats]:
     """The columns a and b, and p and 1 - p. A zealot is reset only to its own state."""
-    forcing, free = rates.forcing, rates.forcing.free(rates.size)
-    resets = np.array([forcing.holding(state, rates.size) for state in (1, 0)], np.float64).T
+    zealots, free = rates.zealots, rates.zealots.free(rates.size)
+    resets = np.array([zealots.holding(state, rates.size) for state in (1, 0)], np.float64).T
     if free.all():
-        resets += forcing.noise
-        return resets, resets / sum(forcing.noise)
+        resets += rates.noise
+        return resets, resets / sum(rates.noise)
     (copies, pulls), means = rates.among_free(), resets.copy()
-    resets[free] = pulls + forcing.noise
+    resets[free] = pulls + rates.noise
     means[free] = exit_chances(np.hstack([copies, resets[free]]), passes.step)
     return resets, means

@@ -1,4 +1,4 @@
-"""The left side of the equations, without its N^2 by N^2 matrix.
+"""The left side of the pair equations as a matrix-free operator, blocked for the cache.
 
 L acts on each column of m alone. So a panel of columns is unpacked, which then stays in the cache
 while every link is visited. Only differences of m are multiplied by rates: a residual keeps its
@@ -34,7 +34,7 @@ class _Jumps(NamedTuple):
     side: Ints  # for each node
     implied: Floats  # each node's total rate along implied links
     shift: Floats  # empty if there is none
-    influence: Floats
+    pi: Floats
     starts: Words  # of the rows of a triangle
 
 
@@ -42,7 +42,7 @@ class PairSystem:
     """For the nodes in the given `order`, which must be their own if any links are implied."""
 
     def __init__(
-        self, rates: Rates, influence: Floats, order: Ints, passes: Passes, shift: Floats | None
+        self, rates: Rates, pi: Floats, order: Ints, passes: Passes, shift: Floats | None
     ) -> None:
         size, stored, sides = rates.size, rates.stored[order][:, order], rates.links.implied_sides()
         side, implied, onward = np.zeros(size, int), np.zeros(size), np.zeros((len(sides), size))
@@ -50,9 +50,7 @@ class PairSystem:
         for number, (nodes, copied) in enumerate(sides):
             side[nodes], implied[nodes] = number, rates.copier[nodes] * source[copied].sum()
             onward[number, copied] = source[copied] / (source[copied].sum() or 1)
-        self.leaving = np.asarray(
-            stored.sum(axis=1) + implied + (0 if shift is None else shift[order])
-        )
+        self.leaving: Floats = stored.sum(axis=1) + implied + (0 if shift is None else shift[order])
         if sides:
             anchored = sparse.csr_array((implied, (np.arange(size), anchors[side])), stored.shape)
             stored = sparse.csr_array(sparse.vstack([stored + anchored, sparse.csr_array(onward)]))
@@ -64,26 +62,26 @@ class PairSystem:
             frozen(side, np.int64),
             frozen(implied, np.float64),
             frozen([] if shift is None else shift[order], np.float64),
-            frozen(influence[order], np.float64),
+            frozen(pi[order], np.float64),
             frozen(row_starts(size), np.uint64),
         )
-        self.size, self._passes = size, passes
+        self.size, self.passes = size, passes
         self._upper, self._energy = new_triangle(size), np.zeros((size // WIDTH + 1, WIDTH))
         shape = (min(passes.workers, size // WIDTH + 1), size + 3, WIDTH)
         self._panels = new_vectors(math.prod(shape) // WORDS).view(np.float64).reshape(shape)
         self.diagonal = np.zeros(size)  # of L m, from the last call
 
     def apply(self, m: Floats, out: Floats) -> float:
-        """Write the left side to `out`, and return its product with m, weighted by influence."""
+        """Write the left side to `out`, and return its product with m, weighted by pi."""
 
         def multiply(first: int, stop: int, stride: int) -> None:
             results = out, self._upper, self.diagonal, self._energy
             _multiply(self._jumps, m, *results, self._panels[first % stride], first, stop, stride)
 
         work = self.size * (len(self._jumps.others) / 2 + self.size)
-        self._passes.run(multiply, -(-self.size // WIDTH), work)
+        self.passes.run(multiply, -(-self.size // WIDTH), work)
         self.add(out, 1.0, self._upper)
-        return 2 * float(np.sum(self._energy.ravel()[: self.size] * self._jumps.influence))
+        return 2 * float(np.sum(self._energy.ravel()[: self.size] * self._jumps.pi))
 
     def add(self, target: Floats, factor: float, other: Floats) -> None:
         """``target += factor * other``."""
@@ -92,7 +90,7 @@ class PairSystem:
             for at in range(first * _PART, stop * _PART, stride * _PART):
                 combine(1.0, target[at : at + _PART], factor, other[at : at + _PART])
 
-        self._passes.run(add_parts, len(target) // _PART + 1, len(target) / 2)
+        self.passes.run(add_parts, len(target) // _PART + 1, len(target) / 2)
 
 
 @inline
@@ -156,7 +154,7 @@ def _multiply(
                 result = result + repeat(jumps.implied[x]) * load(panel, size + jumps.side[x])
             if len(jumps.shift):
                 result = result + repeat(jumps.shift[x]) * own
-            sums = sums + repeat(jumps.influence[x]) * own * result
+            sums = sums + repeat(jumps.pi[x]) * own * result
             if x >= left + WIDTH:
                 _fetch_ahead(lower, left, x)
                 store(lower[row_start(x) + left :], 0, result)
