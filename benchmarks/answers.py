@@ -40,7 +40,7 @@ def answer(process: vl.Process, error: float) -> dict[str, float]:
 
 
 def single_cost(process: vl.Process, time: float) -> float:
-    """Seconds that single runs take for each unit of the model's time, skipping where it pays."""
+    """Seconds that single runs take for each unit of the model's time, with either kernel."""
     runs = math.ceil(SAMPLE_UPDATES / len(process.network) / time)
     seconds, made = timed(lambda: vl.simulate.runs(process, 0.5, runs=runs, seed=1, workers=1))
     return seconds / made.times.sum()

@@ -1,4 +1,4 @@
-"""The forward kernel: cost per update beside the peers, threads, and skipping idle updates."""
+"""The forward kernel: cost per update beside the peers, threads, and rejection-free runs."""
 
 import json
 import os
@@ -25,7 +25,7 @@ HERE = Path(__file__).parent
 SIZES = (10**3, 10**4, 10**5, 10**6)
 RULES = ("voter", "invasion", "link")
 FITNESS = 1.01
-CONTEST_FITNESS = (0.5, 1.01, 1.1, 1.5, 2, 10, 1000)
+DEATH_BIRTH_FITNESS = (0.5, 1.01, 1.1, 1.5, 2, 10, 1000)
 PYTHONS = {
     "graph-tool": os.environ.get("GRAPH_TOOL_PYTHON", "/usr/bin/python3"),
     "SPoNet": str(HERE.parent / ".venv-bench/bin/python"),
@@ -33,11 +33,11 @@ PYTHONS = {
 }
 
 
-def without_skipping(process: vl.Process) -> vl.Process:
-    """The same process, held to the plain kernel, so that every update counted is made."""
+def blocked_only(process: vl.Process) -> vl.Process:
+    """The same process, held to the blocked kernel, so that every update counted is made."""
     plain = vl.Process(process.network, process.rule, process.fitness)
     rates = rates_of(plain)
-    tables = build_tables(rates)._replace(switch_cost=np.inf, hub=-1)
+    tables = build_tables(rates)._replace(switch_cost=np.inf)
     rates._built[build_tables] = tables  # noqa: SLF001
     return plain
 
@@ -117,7 +117,7 @@ def updates() -> dict[str, Any]:
     for network in networks:
         cases = {
             rule + " with selection" * (r != 1): partial(
-                nanoseconds, without_skipping(vl.Process(network, rule, r))
+                nanoseconds, blocked_only(vl.Process(network, rule, r))
             )
             for r in (1, FITNESS)
             for rule in RULES
@@ -131,8 +131,8 @@ def updates() -> dict[str, Any]:
     return {"sizes": SIZES, "peers": peers, "voterlib": ours, **parts}
 
 
-def contests() -> dict[str, list[float]]:
-    """Nanoseconds a death-birth update on 1,000 nodes, for each of `CONTEST_FITNESS`."""
+def death_birth() -> dict[str, list[float]]:
+    """Nanoseconds a death-birth update on 1,000 nodes, for each of `DEATH_BIRTH_FITNESS`."""
     scale_free = vl.graphs.scale_free(1000, seed=1)
     weights = links_of(scale_free).stored_weights() * np.random.default_rng(1).random((1000, 1000))
     networks = {
@@ -144,7 +144,7 @@ def contests() -> dict[str, list[float]]:
     }
 
     def cost(network: Any, fitness: float) -> float:
-        process = without_skipping(vl.Process(network, "death-birth", fitness))
+        process = blocked_only(vl.Process(network, "death-birth", fitness))
         rounds = [
             [
                 np.divide(*ensemble(process, *start))
@@ -154,7 +154,7 @@ def contests() -> dict[str, list[float]]:
         ]
         return float(np.min(rounds, axis=0).max() * 1e9)
 
-    return {name: [cost(x, r) for r in CONTEST_FITNESS] for name, x in networks.items()}
+    return {name: [cost(x, r) for r in DEATH_BIRTH_FITNESS] for name, x in networks.items()}
 
 
 def threads() -> dict[str, float]:
@@ -171,21 +171,11 @@ def threads() -> dict[str, float]:
     return gains
 
 
-def skipping() -> dict[str, float]:
-    """How many times cheaper an update is with skipping than with the plain kernel."""
-    gains = {}
-    for name, process, initial, runs in (
-        ("ring", vl.Process(nx.cycle_graph(2000)), {0}, 10_000),
-        ("star", vl.Process(vl.graphs.star(1000), "invasion"), "random_mutant", 10_000),
-    ):
-        # A few long runs dominate either total, so compare per update covered, not per run.
-        rounds = [
-            [
-                np.divide(*ensemble(p, initial, n))
-                for p, n in ((without_skipping(process), 500), (process, runs))
-            ]
-            for _ in range(3)
-        ]
-        plain, skipped = np.min(rounds, axis=0)
-        gains[name] = plain / skipped
-    return gains
+def rejection_free() -> dict[str, float]:
+    """How many times cheaper an update is than with the blocked kernel alone, from one mutant."""
+    ring = vl.Process(nx.cycle_graph(2000))
+    # A few long runs dominate either total, so compare per update covered, not per run.
+    cases = (blocked_only(ring), 500), (ring, 10_000)
+    rounds = [[np.divide(*ensemble(process, {0}, n)) for process, n in cases] for _ in range(3)]
+    blocked, switching = np.min(rounds, axis=0)
+    return {"ring": blocked / switching}

@@ -55,12 +55,12 @@ def targets(results: Results) -> Iterator[tuple[str, str, float, float | None]]:
     yield "Cost of the other rules over the voter rule", "≤", 1.3, max(others / ours["voter"])
     selected = np.max([costs for name, costs in ours.items() if "selection" in name], axis=0)
     yield "Cost with selection over the voter rule", "≤", 1.6, max(selected / ours["voter"])
-    slowest = max(map(max, results["contests"]["ns"].values()))
+    slowest = max(map(max, results["death_birth"]["ns"].values()))
     yield "Nanoseconds for a death-birth update, $N = 10^3$", "≤", 15, slowest
     for kind, gain in results["threads"].items():
         yield f"Two threads over one, {kind} runs", "≥", 1.8, gain
-    for graph, gain in results["skipping"].items():
-        yield f"Skipping over the plain kernel, {graph}", "≥", 20, gain
+    for graph, gain in results["rejection_free"].items():
+        yield f"Rejection-free over blocked updates, {graph}", "≥", 20, gain
     for race in results["races"]:
         what = f"Dual over single runs, {race['rule']}, $N$ = {power(race['size'])}"
         yield what, "≥", race["size"] // 100, race["single"] / race["dual"][0]
@@ -122,10 +122,10 @@ def write_tables(results: Results) -> None:
     updates, exact = results["updates"], results["exact"]
     describe("machine", results["machine"])
     write_pairs(results["pairs"])
-    contests = results["contests"]
-    describe("contests_machine", contests["machine"])
-    header = ["Network", *(f"$r$ = {r:,g}" for r in contests["fitness"])]
-    table("contests", header, ([name, *costs] for name, costs in contests["ns"].items()))
+    death_birth = results["death_birth"]
+    describe("death_birth_machine", death_birth["machine"])
+    header = ["Network", *(f"$r$ = {r:,g}" for r in death_birth["fitness"])]
+    table("death_birth", header, ([name, *costs] for name, costs in death_birth["ns"].items()))
     table(
         "targets",
         ["Quantity", "Target", "Measured", "Outcome"],

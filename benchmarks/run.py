@@ -45,13 +45,13 @@ PARTS = {
     "machine": machine,
     "answers": answers.to_equal_error,
     "updates": forward.updates,
-    "contests": lambda: {
-        "fitness": forward.CONTEST_FITNESS,
-        "ns": forward.contests(),
+    "death_birth": lambda: {
+        "fitness": forward.DEATH_BIRTH_FITNESS,
+        "ns": forward.death_birth(),
         "machine": machine(),
     },
     "threads": forward.threads,
-    "skipping": forward.skipping,
+    "rejection_free": forward.rejection_free,
     "races": backward.races,
     "questions": backward.whole_questions,
     "costs": backward.costs,
