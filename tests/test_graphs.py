@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import voterlib as vl
+from voterlib._network import growth
 
 
 def test_scale_free_has_the_moments_of_figure_7():
@@ -83,6 +84,14 @@ def test_a_seed_fixes_the_network():
         list(vl.graphs.scale_free(99, seed=s).to_networkx().edges) for s in (1, 1, 2)
     )
     assert first == same != other
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 64, 65, 100_000])
+def test_the_quick_shuffle_is_numpys(size):
+    ours, numpys = np.tile(np.arange(size, dtype=np.uint32), (2, 1))
+    growth.shuffle(ours, np.random.default_rng(size))
+    np.random.default_rng(size).shuffle(numpys)
+    assert np.array_equal(ours, numpys)
 
 
 @pytest.mark.parametrize("degree", [2, 3])  # a few long rings; nearly always one piece

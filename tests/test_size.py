@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "voterlib"
-BUDGETS = {".": 8862, "_cli": 700}
+BUDGETS = {".": 8910, "_cli": 700}
 
 
 def lines_of_code(source):

@@ -235,8 +235,10 @@ def _grown_links(targets: Indices) -> tuple[Indices, Indices]:
 
 
 def _pair_ends(degrees: Ints, simple: bool, rng: np.random.Generator) -> Network:
+    from ._network.growth import note_if_connected, shuffle
+
     ends = np.repeat(np.arange(len(degrees), dtype=np.uint32), degrees)
-    rng.shuffle(ends)
+    shuffle(ends, rng)
     tails, heads = ends.reshape(2, -1)
     proper = tails != heads
     tails, heads = tails[proper], heads[proper]
@@ -244,4 +246,6 @@ def _pair_ends(degrees: Ints, simple: bool, rng: np.random.Generator) -> Network
     if simple:
         keys = np.minimum(tails, heads).astype(np.int64) * len(degrees) + np.maximum(tails, heads)
         tails, heads = np.divmod(np.unique(keys), len(degrees))
-    return _numbered(build_links(range(len(degrees)), tails, heads)).largest_component()
+    links = build_links(range(len(degrees)), tails, heads)
+    note_if_connected(links)
+    return _numbered(links).largest_component()

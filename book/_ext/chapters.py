@@ -25,8 +25,8 @@ from voterlib._base.machine import cores, free_memory
 BOOK = Path(__file__).resolve().parents[1]
 # Two short chapters come early: beside the first, invasion would compile the same kernels again.
 LONGEST_FIRST = """
-    heterogeneous death_birth noise invasion selection unified two_cliques repair
-    bipartite duality complete_graph models index own_network guide
+    heterogeneous death_birth noise invasion bipartite selection unified two_cliques
+    repair duality complete_graph models index own_network guide
 """.split()  # noqa: SIM905
 _SLOW_CELL_SECONDS, _HEARTBEAT_SECONDS = 5, 15
 # What the build keeps open for itself and for each kernel, and ample memory for a chapter.

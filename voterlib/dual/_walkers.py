@@ -11,14 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.jit import frozen, inline
-from .._base.random import next_word, split, uniform
+from .._base.random import next_word, split_one, uniform
 from .._base.types import Bytes, Floats, Indices, Ints, Words
 from .._model.absorbing import mean_share
 from .._model.initial import Density, Fixed, Start
 from .._model.rates import Rates
-from .._network.neighbours import Neighbours, build_biased_neighbours, build_neighbours, neighbour
+from .._network.neighbours import (
+    Neighbours,
+    build_biased_neighbours,
+    build_neighbours,
+    expect_neighbour,
+    neighbour,
+)
 
 STEP_COST = 12  # in forward updates
+_MID_ROW = np.uint64(2**63)  # a word whose link shares a cache line with most of a short row
 
 
 class Walk(NamedTuple):
@@ -58,7 +65,6 @@ class WalkerState(NamedTuple):
     occupied: Bytes
     places: Indices
     counts: Ints
-    cumulative: Floats
     saved: Indices
 
 
@@ -83,13 +89,16 @@ def build_readout(rates: Rates, start: Start | None, needs: tuple[int, ...]) -> 
         tests = (bool(start) and 1 in needs, bool(start) and 0 in needs, all_on_ones)
         return Readout(ones, frozen(np.ones(len(m)), np.float64), *tests)
     share = mean_share(rates, start)
+    # Of two states that are both needed, the rarer keeps the digits.
+    state = int(share <= 0.5) if len(needs) == 2 else int(needs != (0,))
     if isinstance(start, Density):
-        some: Any = -np.expm1(np.outer([np.log(share), np.log1p(-share)], m))
-        every: Any = np.exp(np.outer([np.log1p(-share), np.log(share)], m))
+        logs = np.log1p(-share), np.log(share)
+        some, every = -np.expm1(logs[1 - state] * m), np.exp(logs[state] * m)
+    elif state:
+        some, every = m * share, (m == 1) * share
     else:
-        some, every = [np.clip(m - share, 0, 1), m * share], [1 - m * share, (m == 1) * share]
-    state = int(share <= 0.5) if len(needs) == 2 else sum(needs)  # the rarer one keeps the digits
-    by_count = every[1] if all_on_ones else some[state] - every[state] * (len(needs) == 2)
+        some, every = np.clip(m - share, 0, 1), 1 - m * share
+    by_count = every if all_on_ones else some - every * (len(needs) == 2)
     return Readout(frozen([], np.uint8), frozen(by_count, np.float64), False, False, False)
 
 
@@ -101,7 +110,6 @@ def new_state(walk: Walk) -> WalkerState:
         np.zeros(walk.size, np.uint8),
         np.empty(walk.size, np.uint32),
         np.zeros(len(walk.bounds) + 16, np.int64),
-        np.zeros(len(walk.bounds) + 16),
         np.empty(32, np.uint32),
     )
 
@@ -115,7 +123,9 @@ def build_walk(rates: Rates) -> Walk:
         neighbours, admits = build_neighbours(links), np.empty(0)
         totals = rates.activity if rates.rule.chooser_copies else rates.copier * links.in_strengths
         totals = np.where(links.in_strengths > 0, totals, 0.0)  # a lone root keeps its walker
-    _, bucket, sizes = np.unique(np.frexp(totals)[1], return_inverse=True, return_counts=True)
+    octave = np.frexp(totals)[1] + 1100  # no float's exponent is that far below 0
+    counts = np.bincount(octave)
+    bucket, sizes = (np.cumsum(counts > 0) - 1)[octave], counts[counts > 0]
     bounds = np.zeros(len(sizes))
     np.maximum.at(bounds, bucket, totals)
     leaves = totals / np.where(totals > 0, bounds[bucket], 1)
@@ -204,11 +214,10 @@ def fill(walk: Walk, readout: Readout, state: WalkerState) -> None:
 
 @inline
 def total_rate(walk: Walk, state: WalkerState) -> float:
-    """The rate of proposals. Call it before each `propose`."""
+    """The rate of proposals."""
     total = 0.0
     for bucket in range(len(walk.bounds)):
         total += state.counts[bucket] * walk.bounds[bucket]
-        state.cumulative[bucket] = total
     return total
 
 
@@ -217,15 +226,17 @@ def propose(walk: Walk, state: WalkerState, total: float) -> tuple[int, int, int
     """The next jump as (bucket, slot, destination). The destination is -1 if it is rejected."""
     bucket = 0
     if len(walk.bucket):
-        mark = uniform(state.stream) * total
-        for below in range(len(walk.bounds) - 1):
-            bucket += state.cumulative[below] <= mark
-    rank, word = split(next_word(state.stream), state.counts[bucket])
+        mark, reached = uniform(state.stream) * total, state.counts[0] * walk.bounds[0]
+        while reached <= mark and bucket < len(walk.bounds) - 1:  # slow buckets hold most walkers
+            bucket += 1
+            reached += state.counts[bucket] * walk.bounds[bucket]
+    rank, word = split_one(next_word(state.stream), np.uint64(state.counts[bucket]))
     slot = walk.starts[bucket] + np.int64(rank)
     node = np.uint64(state.places[slot])
     if len(walk.leaves) and uniform(state.stream) >= walk.leaves[node]:
         return bucket, slot, -1
     other = int(np.int64(neighbour(walk.neighbours, node, word)))
+    expect_neighbour(walk.neighbours, np.uint64(other), _MID_ROW)
     if len(walk.admits) and uniform(state.stream) >= walk.admits[other]:
         return bucket, slot, -1
     return bucket, slot, other
