@@ -3,7 +3,6 @@
 import ast
 import inspect
 import itertools
-import math
 import re
 from typing import NamedTuple
 
@@ -57,9 +56,6 @@ KINDS = {
     "Both states last": [{"noise": 0.3}, {"zealots": {2: 1, 4: 0}}],
 }
 NOT_WITH_ZEALOTS = "†"
-EFFORT = {"S": 1000, "D": 200}  # runs
-# Questions for which fewer will do.
-LONG_RUNS = {"stationary": 24, "effective_size": 40, "selection_size": 40, "mean_trajectory": 2}
 
 GUIDE = nbformat.read(BOOK / "guide.ipynb", as_version=4)
 PROSE = "\n\n".join(cell.source for cell in GUIDE.cells if cell.cell_type == "markdown")
@@ -103,7 +99,7 @@ each_row = pytest.mark.parametrize(
 )
 
 
-def ask(letter, row, process, runs=math.inf):
+def ask(letter, row, process, runs=None):
     """The engine's answer, or None if it lacks the question or refuses it clearly."""
     try:
         function = getattr(ENGINES[letter], row.question)
@@ -111,13 +107,12 @@ def ask(letter, row, process, runs=math.inf):
         assert "use voterlib." in str(error)
         return None
     offered = {"initial": {0}, "times": [0, 1], "seed": 1, "workers": 1}
-    if letter in EFFORT:
-        offered["runs"] = min(LONG_RUNS.get(row.question, EFFORT[letter]), runs)
     taken = inspect.signature(function).parameters
+    offered |= {"rtol": 0.015} if runs is None and "rtol" in taken else {"runs": runs or 2}
     try:
         answer = function(process, **{k: offered[k] for k in offered.keys() & taken}, **row.options)
     except ValueError as error:
-        assert re.search(r"\b([Aa]sk|[Uu]se) .*(exact|simulate|stationary|_time)", str(error))
+        assert re.search(r"\b([Aa]sk|[Uu]se|call) .*(exact|simulate|stationary|_time)", str(error))
         return None
     main = answer.times if row.question == "runs" else getattr(answer, "density", answer)
     assert np.isfinite(getattr(main, "value", main)).all()
