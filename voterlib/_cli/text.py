@@ -34,7 +34,7 @@ def as_text(report: Report) -> str:
     time = {"Consensus time": report["consensus_time"]}
     if sizes := report["sizes"]:
         both = {"Effective size, N_eff": sizes["effective"], "Selection size": sizes["selection"]}
-        outcomes = time | {"Fixation of a random mutant": report["fixation_probability"]}
+        outcomes = time | {"Random mutant fixes": report["fixation_probability"]}
         parts = [_results(both) + _effect(report), _results(outcomes) + _trust(report)]
         parts.append(_nodes(report))
     else:
@@ -141,4 +141,4 @@ def _counted(count: int, noun: str) -> str:
 def _table(rows: list[Any]) -> list[str]:
     rows = [[*map(printable, row)] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
