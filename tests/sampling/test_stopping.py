@@ -238,7 +238,9 @@ def test_a_bad_limit(limit):
 @posix_only
 @pytest.mark.parametrize("ask", [vl.simulate.consensus_time, vl.dual.consensus_time])
 @pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_leaves_the_estimate_so_far(ask, workers):
+def test_ctrl_c_leaves_the_estimate_so_far(monkeypatch, ask, workers):
+    # One endless round: a stop in the moment while a round is tallied keeps only earlier ones.
+    monkeypatch.setattr("voterlib._sampling.stopping._ROUND_VALUES", 2**40)
     ask(NEUTRAL, 0.5, runs=2000)  # compile
     press_ctrl_c(0.3)
     with pytest.raises(KeyboardInterrupt, match=r"sys\.last_value\.partial") as caught:
